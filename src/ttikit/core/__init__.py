@@ -1,0 +1,1 @@
+"""Distributions, parameters, results, random streams and errors: what every model shares."""

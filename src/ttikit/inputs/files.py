@@ -1,0 +1,127 @@
+"""The one door to users' files.
+
+Inside `only(files)` nothing on disk can be read. That keeps a web visitor to their uploads, and lets a
+cluster worker run on copies that `recording()` collected.
+"""
+
+import os
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path, PurePath
+from typing import TypeVar
+
+from ttikit.core.errors import InputError
+
+MAX_FILE_BYTES = 200_000_000
+
+T = TypeVar("T")
+
+_allowed: ContextVar[Mapping[str, bytes] | None] = ContextVar("allowed", default=None)
+_recorded: ContextVar[dict[str, bytes] | None] = ContextVar("recorded", default=None)
+_base: ContextVar[Path | None] = ContextVar("base", default=None)
+
+
+@contextmanager
+def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+@contextmanager
+def only(files: Mapping[str, bytes]) -> Iterator[None]:
+    """Make `files` (path to content) the only ones that exist."""
+    with _setting(_allowed, files):
+        yield
+
+
+@contextmanager
+def recording() -> Iterator[dict[str, bytes]]:
+    """Collect every file that is read or fingerprinted, in the form `only` takes."""
+    files: dict[str, bytes] = {}
+    with _setting(_recorded, files):
+        yield files
+
+
+@contextmanager
+def relative_to(folder: Path) -> Iterator[None]:
+    """Make `resolve` start from `folder`, as paths inside a scenario file do."""
+    with _setting(_base, folder):
+        yield
+
+
+def on_disk() -> bool:
+    """Whether paths mean files on this machine."""
+    return _allowed.get() is None
+
+
+def resolve(path: str | os.PathLike[str]) -> str:
+    """The path as seen from the working directory."""
+    text = os.fspath(path)
+    if not on_disk():
+        return text
+    base = _base.get()
+    text = os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    return text if base is None else str(base / text)
+
+
+def is_file(path: str) -> bool:
+    allowed = _allowed.get()
+    return os.path.isfile(path) if allowed is None else path in allowed  # noqa: PTH113 (never raises)
+
+
+def list_folder(path: str) -> list[str] | None:
+    """The visible files in a folder, sorted; None if `path` is no folder."""
+    allowed = _allowed.get()
+    if allowed is not None:
+        return sorted(name for name in allowed if PurePath(name).parent == PurePath(path)) or None
+    if not os.path.isdir(path):  # noqa: PTH112 (never raises)
+        return None
+    try:
+        with os.scandir(path) as entries:
+            return sorted(e.path for e in entries if e.is_file() and not e.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"cannot read the folder {path}: {error.strerror}.") from error
+
+
+def read_bytes(path: str, limit: int = MAX_FILE_BYTES) -> bytes:
+    """A file's content. Anything but a regular file is refused, since a pipe or device may never end."""
+    allowed = _allowed.get()
+    _require(path)
+    try:
+        size = Path(path).stat().st_size if allowed is None else len(allowed[path])
+        if size > limit:
+            raise InputError(f"{path} is {size / 1e6:,.1f} MB; the limit is {limit / 1e6:,.0f} MB.")
+        content = Path(path).read_bytes() if allowed is None else allowed[path]
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from error
+    recorded = _recorded.get()
+    if recorded is not None:
+        recorded[path] = content
+    return content
+
+
+def fingerprint(path: str) -> Hashable:
+    """A cheap value that changes when the file does, for use as a cache key."""
+    _require(path)
+    if _recorded.get() is not None:
+        read_bytes(path)
+    allowed = _allowed.get()
+    if allowed is not None:
+        # Python caches the hash of bytes, so repeats cost nothing.
+        return path, len(allowed[path]), hash(allowed[path])
+    status = Path(path).stat()
+    return path, status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def _require(path: str) -> None:
+    if is_file(path):
+        return
+    if not on_disk():
+        raise InputError(f"'{path}' is not among the files provided; upload it first.")
+    if list_folder(path) is not None:
+        raise InputError(f"{path} is a folder, not a file.")
+    raise InputError(f"no such file or folder: {path}")

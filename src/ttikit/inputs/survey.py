@@ -1,0 +1,40 @@
+"""A contact survey, once read: daily contacts by setting, for adults and children."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ttikit.core.arrays import Floats
+
+HOME, WORK, OTHER = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class AgeGroup:
+    """A row of `counts` is one person's day: home, work (or school) and other contacts.
+
+    `weights` sum to 1, and make each person count once however many days their diary has.
+    """
+
+    counts: Floats
+    weights: Floats
+    people: int
+    _means: dict[float | None, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    def means(self, max_other: float | None = None) -> Floats:
+        """Mean contacts by setting, with each day's other contacts capped at `max_other`."""
+        means = self._means.get(max_other)
+        if means is None:
+            cap = np.array([np.inf, np.inf, np.inf if max_other is None else max_other])
+            means = self._means[max_other] = self.weights @ np.minimum(self.counts, cap)
+        return means
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`label` says in one sentence what the survey is; `warnings` say what was dropped or substituted."""
+
+    adults: AgeGroup
+    children: AgeGroup
+    label: str
+    warnings: tuple[str, ...] = ()
