@@ -1,0 +1,151 @@
+"""Each file format as rows of stripped text, numbered from 1 as its user sees them."""
+
+import csv
+import io
+import re
+import tempfile
+import zipfile
+from datetime import datetime, time
+from decimal import Decimal
+from pathlib import Path
+from typing import TypeAlias
+
+from ttikit.core.errors import InputError, suggest
+from ttikit.inputs.sniffing import HEAD_ROWS, match_key
+
+MAX_CELLS = 50_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+
+Grid: TypeAlias = list[list[str]]
+
+
+class StoredNumber(str):
+    """A number that the file stores as one, so its decimal mark is not in doubt."""
+
+    __slots__ = ()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float | Decimal):
+        number = float(value)
+        whole = number.is_integer() and abs(number) < 1e18
+        return str(int(value)) if whole else StoredNumber(repr(number))
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    return "" if value is None else str(value)
+
+
+def _check_size(cells: int, name: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(f"{name} has {cells:,} cells; the limit is {MAX_CELLS:,}.")
+
+
+def text_grid(text: str, separator: str | None, name: str) -> Grid:
+    """Split delimited text. A quote that is never closed is an error, since it would swallow rows."""
+    _check_size(text.count("\n") + (text.count(separator) if separator else 0), name)
+    if separator == " ":
+        text = "\n".join(line.strip() for line in text.split("\n"))
+
+    def split(strict: bool) -> tuple[Grid, csv.Error | None]:
+        rows: Grid = []
+        lines = io.StringIO(text + "\n")
+        try:
+            for row in csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True, strict=strict):
+                rows.append([cell.strip(" \t") if "\n" in cell else cell.strip() for cell in row])
+        except csv.Error as error:
+            return rows, error
+        return rows, None
+
+    rows, error = split(strict=True)
+    if error:
+        # Text after a closing quote is harmless as long as no cell runs over a line end.
+        rows, error = split(strict=False)
+        runaway = next((i for i, row in enumerate(rows) if any("\n" in cell for cell in row)), len(rows))
+        if error or runaway < len(rows):
+            raise InputError(
+                f'{name}, row {runaway + 1}: a quote (") is not closed, or a cell is far too long. '
+                "Close the quote or remove it."
+            )
+    if '"' in text:
+        rows = [[_unwrap(cell.strip()) for cell in row] for row in rows]
+    return rows
+
+
+def _unwrap(cell: str) -> str:
+    # ="007" is how exports keep leading zeros from Excel.
+    return cell[2:-1] if cell.startswith('="') and re.fullmatch(r'="[^"]*"', cell) else cell
+
+
+def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> Grid:
+    """One sheet of a workbook: the one named, the only one with a table, or the only one with `expect`."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
+                    raise InputError(
+                        f"{name} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB. Save it as CSV."
+                    )
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = book.sheet_names
+        if sheet is not None:
+            same = [t for t in titles if t == sheet] or [
+                t for t in titles if t.strip().casefold() == sheet.strip().casefold()
+            ]
+            if not same:
+                raise InputError(f"{name}: there is no sheet '{sheet}'. {suggest(sheet, titles)}")
+            titles = same[:1]
+        grids = {}
+        for title in titles:
+            content = book.get_sheet_by_name(title)
+            if content.end is not None:
+                _check_size((content.end[0] + 1) * (content.end[1] + 1), name)
+                grids[title] = [list(map(_cell, row)) for row in content.to_python(skip_empty_area=False)]
+    except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
+        raise InputError(
+            f"{name} cannot be read as a workbook ({error}). If it is a zip archive, unpack it; "
+            "otherwise save it again as xlsx or CSV, without a password."
+        ) from None
+    if len(grids) <= 1:
+        return next(iter(grids.values()), [])
+    keys = {match_key(column) for column in expect}
+    fitting = [
+        grid
+        for grid in grids.values()
+        if any(match_key(cell) in keys for row in grid[:HEAD_ROWS] for cell in row if cell)
+    ]
+    if len(fitting) == 1:
+        return fitting[0]
+    raise InputError(
+        f"{name} has several sheets: {', '.join(grids)}. Pick one, as in {name}:{next(iter(grids))}"
+    )
+
+
+def parquet_grid(data: bytes, name: str) -> Grid:
+    """The column names, then the rows."""
+    import duckdb
+
+    config: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+    }
+    with tempfile.TemporaryDirectory() as folder, duckdb.connect(config=config) as connection:
+        copy = Path(folder) / "table.parquet"
+        copy.write_bytes(data)
+        try:
+            table = connection.read_parquet(str(copy))
+            _check_size(len(table) * len(table.columns), name)
+            # Python needs an extra package to receive timestamps that have a zone.
+            casts = [
+                f"CAST(#{i} AS VARCHAR)" if "TIME ZONE" in str(kind) else f"#{i}"
+                for i, kind in enumerate(table.types, 1)
+            ]
+            rows = table.project(", ".join(casts)).fetchall()
+            return [list(table.columns), *(list(map(_cell, row)) for row in rows)]
+        except duckdb.Error:
+            raise InputError(
+                f"{name} cannot be read as Parquet; it may be cut short. Export it again."
+            ) from None

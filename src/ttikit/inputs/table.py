@@ -1,0 +1,176 @@
+"""A table of text cells whose columns are converted on request, with errors that say where."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ttikit.core.arrays import Bools, Floats, Ints
+from ttikit.core.errors import InputError, suggest
+from ttikit.inputs.dates import DateOrder, parse_dates
+from ttikit.inputs.grids import StoredNumber
+from ttikit.inputs.sniffing import match_key, normalise
+from ttikit.inputs.values import CellError, decimal_marks, is_missing, parse_flags, parse_numbers, quote
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`headers` are as written, `columns` the same in snake_case, and `rows` the user's row numbers."""
+
+    name: str
+    headers: list[str]
+    rows: Ints
+    grid: NDArray[np.object_]
+    decimal: str | None = None
+    separator: str | None = None
+    # Rows left out by `where` still show how the file writes its dates and numbers.
+    whole: "Table | None" = None
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """An unnamed column is called by its position, as in `column_1`."""
+        return [normalise(header) or f"column_{i}" for i, header in enumerate(self.headers, 1)]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def find(self, *aliases: str) -> str | None:
+        """The column that matches the earliest alias, if any does."""
+        for alias in aliases:
+            if places := self._places.get(match_key(alias)):
+                return self.columns[places[0]]
+        return None
+
+    def require(self, *aliases: str) -> str:
+        column = self.find(*aliases)
+        if column is None:
+            others = f" (or {', '.join(aliases[1:4])})" if aliases[1:] else ""
+            written = [header or name for header, name in zip(self.headers, self.columns, strict=True)]
+            raise InputError(
+                f"{self.name} has no column '{aliases[0]}'{others}. {suggest(aliases[0], written[:60])}"
+            )
+        return column
+
+    def where(self, mask: Bools) -> "Table":
+        return replace(self, rows=self.rows[mask], grid=self.grid[mask], whole=self.whole or self)
+
+    def error(self, index: int, column: str | int, reason: str) -> InputError:
+        """An error about the cell at `index` (from 0) of a column."""
+        place = self._place(column)
+        header = self.headers[place]
+        return InputError(
+            f"{self.name}, row {self.rows[index]}, column {quote(header) if header else place + 1}: {reason}"
+        )
+
+    def cells(self, column: str | int) -> NDArray[np.object_]:
+        """A column as written, missing-value marks included. Any column may be given by position, from 0."""
+        return self.grid[:, self._place(column)]
+
+    def text(self, column: str | int) -> NDArray[np.object_]:
+        """Strings, with None where missing."""
+        texts = self.parse(column, lambda values: [None if is_missing(v) else str(v) for v in values])
+        return np.array(texts, dtype=object)
+
+    def numbers(
+        self,
+        column: str | int,
+        *,
+        missing_ok: bool = False,
+        minimum: float | None = 0.0,
+        maximum: float | None = None,
+    ) -> Floats:
+        """Finite numbers within the bounds, with NaN where missing."""
+
+        def parse(values: list[str]) -> list[float]:
+            typed = [v for v in values if not isinstance(v, StoredNumber) or not np.isfinite(float(v))]
+            hint = self._decimal_hint if any("," in v or "." in v for v in typed) else None
+            parsed = parse_numbers(typed, self.decimal, hint=hint, trust_point=self.separator != ";")
+            known = dict(zip(typed, parsed, strict=True))
+            return [known[v] if v in known else float(v) for v in values]
+
+        numbers = np.array(self.parse(column, parse), dtype=np.float64)
+        if not missing_ok:
+            self._refuse_missing(column, np.isnan(numbers), "a number")
+        if minimum is not None and (low := np.flatnonzero(numbers < minimum)).size:
+            fault = "negative" if minimum == 0 else f"below {minimum:g}"
+            cell = quote(self.cells(column)[low[0]])
+            raise self.error(low[0], column, f"{cell} is {fault}; it must be at least {minimum:g}.")
+        if maximum is not None and (high := np.flatnonzero(numbers > maximum)).size:
+            number, cell = numbers[high[0]], quote(self.cells(column)[high[0]])
+            ending = f"; did you mean {number / 100:g}?" if maximum == 1 and number <= 100 else "."
+            raise self.error(high[0], column, f"{cell} is above the maximum of {maximum:g}{ending}")
+        return numbers
+
+    def flags(self, column: str | int, *, missing: bool | None = None) -> Bools:
+        """Yes or no. A missing value becomes `missing`, or is an error if that is None."""
+        flags = self.parse(column, parse_flags)
+        if missing is None:
+            self._refuse_missing(column, np.array([flag is None for flag in flags]), "yes or no")
+        return np.array([missing if flag is None else flag for flag in flags], dtype=np.bool_)
+
+    def dates(
+        self, column: str | int, *, order: DateOrder | None = None, missing_ok: bool = False
+    ) -> NDArray[np.datetime64]:
+        """Days, with NaT where missing."""
+        if order not in (None, "day-first", "month-first"):
+            raise InputError(f"unknown date order '{order}'. Choose from: day-first, month-first.")
+        try:
+            days = np.array(self.parse(column, lambda v: parse_dates(v, order)), dtype="datetime64[D]")
+        except InputError as error:
+            if self.whole is None:
+                raise
+            try:
+                every = self.whole.dates(column, order=order, missing_ok=True)
+            except InputError:
+                raise error from None
+            days = every[np.searchsorted(self.whole.rows, self.rows)]
+        if not missing_ok:
+            self._refuse_missing(column, np.isnat(days), "a date")
+        return days
+
+    def parse(self, column: str | int, parser: Callable[[list[str]], Sequence[T]]) -> list[T]:
+        """Apply `parser` to a column's distinct values, and give its `CellError` a row."""
+        cells = self.cells(column).tolist()
+        distinct = list(dict.fromkeys(cells))
+        try:
+            parsed = dict(zip(distinct, parser(distinct), strict=True))
+        except CellError as error:
+            raise self.error(cells.index(error.value), column, error.reason) from None
+        return [parsed[cell] for cell in cells]
+
+    @cached_property
+    def _places(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for place, column in enumerate(self.columns):
+            places.setdefault(match_key(column), []).append(place)
+        return places
+
+    def _place(self, column: str | int) -> int:
+        if isinstance(column, int):
+            return column
+        first, *others = self._places[match_key(self.require(column))]
+        for other in others:
+            if (self.grid[:, first] != self.grid[:, other]).any():
+                raise InputError(
+                    f"{self.name}: columns {first + 1} and {other + 1} are both called "
+                    f"{quote(self.headers[first])}, and differ. Rename or remove one."
+                )
+        return first
+
+    @cached_property
+    def _decimal_hint(self) -> str | None:
+        head = (self.whole or self).grid[:2000].ravel().tolist()
+        marks = decimal_marks({cell for cell in head if not isinstance(cell, StoredNumber)})
+        return marks.pop() if len(marks) == 1 else None
+
+    def _refuse_missing(self, column: str | int, missing: NDArray[Any], wanted: str) -> None:
+        if missing.any():
+            index = int(missing.argmax())
+            cell = self.cells(column)[index]
+            fault = f"{quote(cell)} marks a missing value" if cell else "the value is missing"
+            raise self.error(index, column, f"{fault}. Give {wanted}, or remove the row.")

@@ -1,0 +1,115 @@
+"""The one reader of tables: CSV, TSV, text, xlsx, ods and Parquet."""
+
+import re
+from collections.abc import Iterable
+from pathlib import PurePath
+
+import numpy as np
+
+from ttikit.core.errors import InputError
+from ttikit.inputs import files
+from ttikit.inputs.decoding import decode
+from ttikit.inputs.grids import MAX_CELLS, Grid, parquet_grid, sheet_grid, text_grid
+from ttikit.inputs.sniffing import find_header, find_notes, sniff_separator
+from ttikit.inputs.table import Table
+
+__all__ = ["Table", "read_table", "split_sheet"]
+
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WITH_SHEET = re.compile(r"(.+\.(?:xlsx|xlsm|xlsb|xls|ods)):(.+)", re.IGNORECASE)
+
+
+def split_sheet(path: str) -> tuple[str, str | None]:
+    """`FILE:SHEET` as the file and the sheet."""
+    match = _WITH_SHEET.fullmatch(path) if ":" in path and not files.is_file(path) else None
+    return (match[1], match[2]) if match else (path, None)
+
+
+def read_table(
+    path: str,
+    *,
+    expect: Iterable[str] = (),
+    header: bool | None = True,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """Read a table, leaving out titles, notes and empty rows.
+
+    `expect` lists column names that help to find the header row and the sheet. `header=None` accepts a file
+    with or without one. The format is told from the content, as extensions are often wrong.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be '.' or ',', not '{decimal}'.")
+    file, sheet = split_sheet(path)
+    name = PurePath(file).name + (f":{sheet}" if sheet else "")
+    data, names = files.read_bytes(file), list(expect)
+    separator = None
+    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\x00" in data[:4096]):
+        headers, *body = parquet_grid(data, name)
+        cells = np.array(body, dtype=object).reshape(len(body), len(headers))
+        return Table(name, headers, np.arange(1, len(body) + 1), cells, decimal)
+    if data.startswith(_WORKBOOK):
+        grid = sheet_grid(data, sheet, name, names)
+    elif sheet is not None:
+        raise InputError(f"{PurePath(file).name} is not a workbook, so it has no sheet '{sheet}'.")
+    else:
+        text = decode(data, name, encoding)
+        separator = sniff_separator(text, names)
+        grid = text_grid(text, separator, name)
+        if re.match(r'"?sep=', text, re.IGNORECASE):
+            grid[0] = []
+    if not any(map(any, grid)):
+        raise InputError(f"{name} is empty.")
+    headers, numbers, body = _cut_out(grid, names, header, name)
+    cells = np.array(body, dtype=object).reshape(len(body), len(headers))
+    return Table(name, headers, np.array(numbers, dtype=np.int64), cells, decimal, separator)
+
+
+def _cut_out(
+    grid: Grid, expect: list[str], header: bool | None, name: str
+) -> tuple[list[str], list[int], Grid]:
+    """The headers, and the numbers and cells of the data rows, all of one width."""
+    start, named = find_header(grid, expect)
+    if header and not named:
+        raise InputError(f"{name}, row {start + 1}: this row holds data. Add a row of column names above it.")
+    named = named and header is not False
+    first = grid[start]
+    below = grid[start + named :]
+    notes = find_notes(below, len(first) - first.count(""))
+    kept = {
+        start + named + i + 1: row
+        for i, row in enumerate(below)
+        if any(row) and i not in notes and not (named and row == first)
+    }
+    headers = list(first) if named else [""] * len(first)
+    if named and start and len(first) > 2 and not first[0] and any(grid[start - 1][1:]):
+        # In a header of two rows, the first column's name is often merged over both.
+        headers[0] = grid[start - 1][0]
+    # R's write.table gives its row numbers no header cell.
+    if kept and all(
+        len(r) == len(first) + 1 and r[0] == str(i) and r[-1] for i, r in enumerate(kept.values(), 1)
+    ):
+        first = headers = ["", *headers]
+    width = len(headers)
+    needed = max(i for i, cell in enumerate(first, 1) if cell)
+    if width * len(kept) > MAX_CELLS:
+        raise InputError(f"{name} has {width * len(kept):,} cells; the limit is {MAX_CELLS:,}.")
+    for number, row in kept.items():
+        if len(row) == width:
+            continue
+        if len(row) < needed or any(row[width:]):
+            advice = (
+                "The row may be cut short; complete it or remove it."
+                if len(row) < needed
+                else "Put quotes round any value that holds the separator, such as a decimal comma."
+            )
+            raise InputError(
+                f"{name}, row {number}: {len(row)} cell{'s' * (len(row) > 1)} where row {start + 1} has "
+                f"{needed}. {advice}"
+            )
+        kept[number] = (row + [""] * width)[:width]
+    body = list(kept.values())
+    used = [i for i in range(width) if headers[i] or any(row[i] for row in body)]
+    if len(used) < width:
+        headers, body = [headers[i] for i in used], [[row[i] for i in used] for row in body]
+    return headers, list(kept), body
