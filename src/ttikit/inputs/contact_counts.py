@@ -40,9 +40,7 @@ def _counts(table: Table) -> Floats:
         columns = [column for aliases in places if (column := table.find(*aliases))]
         columns = columns or [table.require(*places[0])]
         # Where work and school are both asked, people leave blank the one that does not apply.
-        parts = np.array(
-            [table.numbers(c, missing_ok=len(columns) > 1, maximum=MAX_DAILY_CONTACTS) for c in columns]
-        )
+        parts = np.array([table.numbers(c, missing_ok=len(columns) > 1, maximum=MAX_DAILY_CONTACTS) for c in columns])
         table.where(np.isnan(parts).all(axis=0)).numbers(columns[0])
         settings.append(np.nansum(parts, axis=0))
     return np.column_stack(settings)

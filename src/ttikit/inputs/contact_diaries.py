@@ -73,9 +73,7 @@ def read_diaries(paths: Mapping[str, str], warnings: list[str]) -> Diaries:
     met = _days(contacts, link, index)
     if unmatched := sum(person < 0 for person, _ in met):
         if unmatched == len(met):
-            raise contacts.error(
-                0, "part_id", f"no contact matches anyone in {people.name}. Use the same ids."
-            )
+            raise contacts.error(0, "part_id", f"no contact matches anyone in {people.name}. Use the same ids.")
         rows = plural(unmatched, "contact row", "contact rows")
         warnings.append(f"{contacts.name}: dropped {rows} matching nobody in {people.name}.")
 
@@ -94,7 +92,5 @@ def read_diaries(paths: Mapping[str, str], warnings: list[str]) -> Diaries:
         lengths = Counter(who for who, _ in kept)
         counts /= np.array([lengths[who] or 1 for who in person])[:, None]
     elif listed is None and len(days) > len(people):
-        warnings.append(
-            f"{contacts.name}: without an sday file, diary days with no contacts are not counted."
-        )
+        warnings.append(f"{contacts.name}: without an sday file, diary days with no contacts are not counted.")
     return Diaries(counts, person, ages, _countries(people, paths.get("hh_common"), warnings))

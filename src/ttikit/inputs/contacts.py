@@ -51,9 +51,7 @@ def _siblings(path: str, listing: tuple[str, ...]) -> tuple[str, ...]:
     def prefix(member: str) -> str:
         return _ROLE.split(normalise(PurePath(member).stem))[0]
 
-    others = [
-        m for m in _members(listing) if _role(m) not in (None, _role(path)) and prefix(m) == prefix(path)
-    ]
+    others = [m for m in _members(listing) if _role(m) not in (None, _role(path)) and prefix(m) == prefix(path)]
     return (path, *others)
 
 
@@ -61,9 +59,7 @@ def _siblings(path: str, listing: tuple[str, ...]) -> tuple[str, ...]:
 def _read(path: str, members: tuple[str, ...], country: str, _prints: Hashable) -> Survey:
     name = PurePath(path).name or path
     if not members:
-        raise InputError(
-            f"the contact survey {name} is empty: the folder has no CSV, Excel or Parquet files."
-        )
+        raise InputError(f"the contact survey {name} is empty: the folder has no CSV, Excel or Parquet files.")
     warnings: list[str] = []
     if _role(members[0]):
         diaries = read_diaries(_by_role(members, name), warnings)

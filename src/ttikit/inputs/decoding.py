@@ -32,7 +32,11 @@ def detect_encoding(data: bytes) -> str:
         if not text.isascii() or len(text) == len(data) or len(data) > 4096:
             return "utf-8"
     except UnicodeDecodeError:
-        pass
+        # One stray byte in UTF-8 should be reported, not garble every other accent.
+        text = data.decode("utf-8", "replace")
+        stray = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) > 2 * stray:
+            return "utf-8"
     return _code_page(data)
 
 

@@ -110,9 +110,7 @@ def _edges(values: list[str]) -> list[tuple[float, float]]:
         elif interval := parse_interval(value):
             edges.append(interval)
         else:
-            raise CellError(
-                value, f"{quote(value)} is not a number, or an interval such as (30, 31] or 30-31."
-            )
+            raise CellError(value, f"{quote(value)} is not a number, or an interval such as (30, 31] or 30-31.")
     return edges
 
 
@@ -158,11 +156,11 @@ def _long(table: Table, unit: str) -> list[Bin]:
     else:
         ends = [table.numbers(place, minimum=None).tolist() for place in edges]
         spans = list(zip(ends[0], ends[-1], strict=True))
+    if weight is None and len(set(spans)) == len(spans) and all(lower < upper for lower, upper in spans):
+        raise InputError(f"{table.name} has bins but no counts. Add a column called 'count'.")
     weights = [1.0] * len(table) if weight is None else table.numbers(weight).tolist()
     if weight is not None and "density" in table.columns[weight]:
-        weights = [
-            w * ((upper - lower) or 1) if w else 0 for w, (lower, upper) in zip(weights, spans, strict=True)
-        ]
+        weights = [w * ((upper - lower) or 1) if w else 0 for w, (lower, upper) in zip(weights, spans, strict=True)]
     return [(*span, w, f"row {row}") for span, w, row in zip(spans, weights, table.rows, strict=True)]
 
 

@@ -9,12 +9,15 @@ from typing import Any
 
 from ttikit.core.errors import InputError
 from ttikit.inputs import files
-from ttikit.inputs.decoding import decode
+from ttikit.inputs.decoding import decode, detect_encoding
 
 MAX_DOCUMENT_BYTES = 5_000_000
 MAX_DEPTH = 32
 
 _HINTS = (
+    ("^```", "Remove the lines of backticks."),
+    (r",\s*[}\]]|^[}\]]", "Remove any comma before a closing bracket."),
+    ("^//", "Remove the comment."),
     ("[“”„‘’]", 'Replace the curly quotes with straight ones (").'),
     ("[\u00a0\u202f\u3000]", "Replace the non-breaking space with an ordinary one."),
     (r"[=:]\s*[−–]\d", "Replace the dash with a plain minus sign (-)."),
@@ -30,7 +33,10 @@ _HINTS = (
 def read_document(path: str) -> dict[str, Any]:
     """The settings in a file. Its extension gives the format; without a known one, its content does."""
     name = PurePath(path).name
-    text = decode(files.read_bytes(path, MAX_DOCUMENT_BYTES), name)
+    data = files.read_bytes(path, MAX_DOCUMENT_BYTES)
+    encoding = detect_encoding(data)
+    # A few words are too little to tell other code pages apart, so those are refused as bad UTF-8.
+    text = decode(data, name, encoding if encoding.startswith(("utf", "cp1252")) else "utf-8")
     if not text.strip():
         raise InputError(f"{name} is empty.")
     try:
@@ -54,8 +60,8 @@ def parse_setting(text: str) -> tuple[str, Any]:
     if not key or not equals:
         raise InputError(f"'{text}' is not a setting. Write KEY=VALUE, with no spaces.")
     try:
-        # In brackets, `2 # two` and `1\\nother = 2` fail rather than lose their tails.
         parsed = tomllib.loads(f"value = {value}")
+        # In brackets, `2 # two` fails rather than lose its tail.
         if value.startswith(("[", "{")) or tomllib.loads(f"value = [{value}]"):
             return key, parsed["value"] if len(parsed) == 1 else value
     except (ValueError, RecursionError):

@@ -86,9 +86,7 @@ def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> 
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
-                    raise InputError(
-                        f"{name} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB. Save it as CSV."
-                    )
+                    raise InputError(f"{name} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB. Save it as CSV.")
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = book.sheet_names
         if sheet is not None:
@@ -119,9 +117,7 @@ def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> 
     ]
     if len(fitting) == 1:
         return fitting[0]
-    raise InputError(
-        f"{name} has several sheets: {', '.join(grids)}. Pick one, as in {name}:{next(iter(grids))}"
-    )
+    raise InputError(f"{name} has several sheets: {', '.join(grids)}. Pick one, as in {name}:{next(iter(grids))}")
 
 
 def parquet_grid(data: bytes, name: str) -> Grid:
@@ -146,6 +142,4 @@ def parquet_grid(data: bytes, name: str) -> Grid:
             rows = table.project(", ".join(casts)).fetchall()
             return [list(table.columns), *(list(map(_cell, row)) for row in rows)]
         except duckdb.Error:
-            raise InputError(
-                f"{name} cannot be read as Parquet; it may be cut short. Export it again."
-            ) from None
+            raise InputError(f"{name} cannot be read as Parquet; it may be cut short. Export it again.") from None

@@ -103,9 +103,7 @@ def _choose_country(diaries: Diaries, country: str, name: str, warnings: list[st
     known = sorted(set(diaries.countries) - {""})
     if not country:
         if len(named := [code for code in known if code != "NA"]) > 1:
-            warnings.append(
-                f"{name} pools {len(named)} countries ({', '.join(named)}); set a country to pick one."
-            )
+            warnings.append(f"{name} pools {len(named)} countries ({', '.join(named)}); set a country to pick one.")
         return np.ones(len(diaries.countries), dtype=np.bool_)
     if not known:
         raise InputError(f"{name} does not record countries, so '{country}' cannot be picked. Leave it out.")

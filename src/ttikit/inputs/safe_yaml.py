@@ -29,6 +29,8 @@ class YamlError(Exception):
 
 def load(text: str, max_depth: int) -> Any:
     """The one document in `text`. Nesting beyond `max_depth` raises RecursionError."""
+    # Copied from a web page, `key: value` often has a no-break space, which YAML takes for a letter.
+    text = text.replace(":\u00a0", ": ")
     try:
         events = yaml.parse(text, Loader=yaml.SafeLoader)
         builder = _Builder(events, max_depth)

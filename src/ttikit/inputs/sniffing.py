@@ -17,14 +17,15 @@ from ttikit.inputs.values import is_missing, is_number
 HEAD_ROWS = 200
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|\r|$)', re.IGNORECASE)
-_MARKED = re.compile(r"#(?![\dA-Z/]+[!?]?$)|(?:notes?|sources?|footnotes?)\b[^:]{0,4}:", re.IGNORECASE)
+_MARKED = re.compile(r"```|#(?![\dA-Z/]+[!?]?$)|(?:notes?|sources?|footnotes?)\b[^:]{0,4}:", re.IGNORECASE)
 _PROSE = re.compile(r"https?://|^\*|:$|: |(?:[^\W\d]{2,}\W+){3}\w|^(?:notes?|sources?)$", re.IGNORECASE)
+_SENTENCE = re.compile(r"https?://|^\*|[:.]$|: |(?:\w+\W+){7}\w|^(?:notes?|sources?)$", re.IGNORECASE)
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
 
 
 def normalise(header: str) -> str:
     """A column name in snake_case: `Date of Onset` and `dateOfOnset` are both `date_of_onset`."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", "_", unicodedata.normalize("NFKC", header))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", "_", unicodedata.normalize("NFKC", header))
     return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
 
 
@@ -68,11 +69,11 @@ def _score(head: str, mark: str, keys: set[str]) -> tuple[int, int, int] | None:
     if mark == " " and (count < 2 or values < min(count, 20) - 1 or is_value(" ".join(full[-1]))):
         return None
     # One name above `1,5` and `2,25` is a column of decimal commas; a comma in a title splits nothing.
-    data = [row for row in wide if any(map(is_value, row[:50]))]
-    split_numbers = mark == "," and all(re.fullmatch(r"-?[\d.]+,\d+%?", ",".join(row)) for row in data)
-    if split_numbers and lone:
-        first = next((i for i, row in enumerate(rows) if is_value(",".join(row))), 0)
-        if first and len(rows[first - 1]) == 1:
+    first = next((i for i, row in enumerate(rows) if is_value(",".join(row))), 0)
+    if mark == "," and first and len(rows[first - 1]) == 1:
+        data = [",".join(row) for row in rows[first:] if len(row) > 1 and is_value(row[0])]
+        above = [row for row in rows[:first] if len(row) > 1 and any(map(is_value, row))]
+        if len(above) < 2 and all(map(is_number, data)):
             return None
     return hits, count, values
 
@@ -89,12 +90,7 @@ def find_header(rows: Sequence[Sequence[str]], expect: Iterable[str] = ()) -> tu
     wide = [i for i, cells in filled.items() if len(cells) > 1]
     lone_values = [i for i, cells in filled.items() if len(cells) == 1 and is_value(cells[0])]
     if not wide or (len(lone_values) > len(wide) and not any(is_value(c) for i in wide for c in filled[i])):
-        if (
-            lone_values
-            and wide
-            and wide[0] < lone_values[0]
-            and len(head[wide[0]]) == len(head[lone_values[0]])
-        ):
+        if lone_values and wide and wide[0] < lone_values[0] and len(head[wide[0]]) == len(head[lone_values[0]]):
             return wide[0], True
         return _single_column_header(filled, keys)
 
@@ -140,9 +136,7 @@ def _single_column_header(filled: dict[int, list[str]], keys: set[str]) -> tuple
         return above[0], True
     # `<1` or `3?` under the name is a bad value, to be reported and not taken for the name.
     worded = [i for i in above if filled[i][0][0].isalpha()]
-    return (
-        (worded[-1], True) if worded else (above[0], above[0] != min(filled) or filled[above[0]][0][0] == "#")
-    )
+    return (worded[-1], True) if worded else (above[0], above[0] != min(filled) or filled[above[0]][0][0] == "#")
 
 
 def _shape(cell: str) -> str:
@@ -173,6 +167,7 @@ def find_notes(rows: Sequence[Sequence[str]], width: int) -> set[int]:
     notes = set(marked)
     shapes: dict[int, set[str]] = {}
     end = full[-1] if full else -1
+    spaced = len(full) > 1 and not any(rows[end - 1])
     for i in sorted(lone - marked):
         cell = firsts[i]
         column = rows[i].index(cell)
@@ -182,9 +177,11 @@ def find_notes(rows: Sequence[Sequence[str]], width: int) -> set[int]:
             shapes[column] = {_shape(rows[j][column]) for j in full[:5000] if column < len(rows[j])}
         if _shape(cell) in shapes[column]:
             continue
-        set_apart = i > end >= 0 and (not any(rows[i - 1]) or i - 1 in notes)
+        set_apart = i > end >= 0 and " " in cell and (i - 1 in notes or (not any(rows[i - 1]) and not spaced))
+        # Among names, `Bath and North East Somerset` is a row cut short, so a note must be a sentence.
+        prose = _PROSE if any("9" in shape for shape in shapes[column]) else _SENTENCE
         leftmost = not any(any(rows[j][:column]) for j in full[:50])
-        if leftmost and (_PROSE.search(cell) or (set_apart and (width > 1 or " " in cell))):
+        if leftmost and (set_apart or prose.search(cell)):
             notes.add(i)
     if len(full) > 1 and [i for i in full if _TOTAL.fullmatch(firsts[i])] == [end]:
         notes.add(end)

@@ -51,9 +51,7 @@ class Table:
         if column is None:
             others = f" (or {', '.join(aliases[1:4])})" if aliases[1:] else ""
             written = [header or name for header, name in zip(self.headers, self.columns, strict=True)]
-            raise InputError(
-                f"{self.name} has no column '{aliases[0]}'{others}. {suggest(aliases[0], written[:60])}"
-            )
+            raise InputError(f"{self.name} has no column '{aliases[0]}'{others}. {suggest(aliases[0], written[:60])}")
         return column
 
     def where(self, mask: Bools) -> "Table":

@@ -65,9 +65,7 @@ def read_table(
     return Table(name, headers, np.array(numbers, dtype=np.int64), cells, decimal, separator)
 
 
-def _cut_out(
-    grid: Grid, expect: list[str], header: bool | None, name: str
-) -> tuple[list[str], list[int], Grid]:
+def _cut_out(grid: Grid, expect: list[str], header: bool | None, name: str) -> tuple[list[str], list[int], Grid]:
     """The headers, and the numbers and cells of the data rows, all of one width."""
     start, named = find_header(grid, expect)
     if header and not named:
@@ -86,9 +84,7 @@ def _cut_out(
         # In a header of two rows, the first column's name is often merged over both.
         headers[0] = grid[start - 1][0]
     # R's write.table gives its row numbers no header cell.
-    if kept and all(
-        len(r) == len(first) + 1 and r[0] == str(i) and r[-1] for i, r in enumerate(kept.values(), 1)
-    ):
+    if kept and all(len(r) == len(first) + 1 and r[0] == str(i) and r[-1] for i, r in enumerate(kept.values(), 1)):
         first = headers = ["", *headers]
     width = len(headers)
     needed = max(i for i, cell in enumerate(first, 1) if cell)

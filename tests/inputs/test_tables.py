@@ -1,0 +1,222 @@
+import csv
+import io
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from datetime import date, datetime
+
+import duckdb
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ttikit.core.errors import InputError
+from ttikit.inputs import files
+from ttikit.inputs.tables import read_table
+
+
+def table(content, name="t.csv", **options):
+    with files.only({name.split(":")[0]: content.encode() if isinstance(content, str) else content}):
+        return read_table(name, **options)
+
+
+def column(*cells, separator="\t"):
+    return table(f"id{separator}x\n" + "".join(f"{i}{separator}{cell}\n" for i, cell in enumerate(cells)))
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+CLEAN = "id,place,rate\n007,Zürich,1.5\n008,Leeds,2\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",\n")),
+        *(CLEAN.replace(",", mark) for mark in ("\t", "|", " , ", "   ")),
+        CLEAN.replace(",", ";").replace(".", ","),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Rates, by place\nExported:,2021-03-01\n\n" + CLEAN + "\nSource: a survey, 2021\nSee the notes below.\n",
+        CLEAN.replace("008", "Places in the north\n008") + "Total,,3.5\n",
+        CLEAN.replace("008", "id,place,rate\n008"),
+        CLEAN.replace("007", '="007"'),
+        ", RATE ,Place,ID\n0,1.5,Zürich,007\n1,2,Leeds,008",
+        '"id" "place" "rate"\n"1" "007" "Zürich" 1.5\n"2" "008" "Leeds" 2\n',
+    ],
+)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(content):
+    read = table(content)
+    assert read.text("id").tolist() == ["007", "008"]
+    assert read.text("Place").tolist() == ["Zürich", "Leeds"]
+    assert read.numbers("rate").tolist() == [1.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        ("1,2\n3,4\n", "row 1: this row holds data"),
+        ("a,b,c\n1,2,3\n4,5", "row 3: 2 cells"),
+        ("a,b,c\n1,2,3\n\n4", "row 4: 1 cell "),
+        ("a,b,c\nP1,2,3\n\nCASE-2", "row 4: 1 cell "),
+        ("a,b,c\nLeeds,2,3\nYork\nHull,4,5", "row 3: 1 cell "),
+        ("a,b,c\n1,2\n4,5,6\n7,8,9", "row 2: 2 cells"),
+        ("a,b,c\nLeeds,2\nYork,5,6\nHull,8,9", "row 2: 2 cells"),
+        ("a,b\n1,2\n3,4,5\n", "row 3: 3 cells"),
+        ("a,b\n5,2,5\n3,4,5\n", "row 2: 3 cells"),
+        ('a,b\n1,"x\n2,y\n', "row 2: a quote"),
+        (b"PK\x03\x04broken", "workbook"),
+        ("a,b\nYork,2\nBath and North East Somerset\nHull,4", "row 3: 1 cell "),
+        ("a,b\nZürich,1\nKöln,2\n".encode() + b"Gen\xe8ve,3", "line 4: this is not utf-8"),
+        (b"PAR1\x00broken", "Parquet"),
+        (b"\x89PNG\x00\x00\x01", "not a text file"),
+    ],
+)
+def test_a_damaged_file_is_refused(content, message):
+    with pytest.raises(InputError, match=message):
+        table(content)
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["1,234.5", "1,000"], [1234.5, 1000]),
+        (["1.234,5", "1.000"], [1234.5, 1000]),
+        (["1 234", "1'000", "1,23,456"], [1234, 1000, 123456]),
+        (["0,125", "1,234"], [0.125, 1.234]),
+        (["80%", "1E-3", "−2", "1.234"], [0.8, 0.001, -2, 1.234]),
+        (["NA", "-", ".", "", "1"], [np.nan] * 4 + [1]),
+    ],
+)
+def test_numbers(cells, expected):
+    np.testing.assert_allclose(column(*cells).numbers("x", missing_ok=True, minimum=None), expected)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("80", "did you mean 0.8?"),
+        ("-1", "negative"),
+        ("inf", "infinite"),
+        ("1e999", "infinite"),
+        ("NaN", "'NaN'"),
+        ("1,234", "1.234 or 1234"),
+        ("0¹", "not a number"),
+    ],
+)
+def test_a_bad_number_is_named_with_its_place(cell, message):
+    with pytest.raises(InputError, match=f"t.csv, row 3, column 'x': .*{re.escape(message)}"):
+        column("1", cell).numbers("x", maximum=1)
+
+
+def test_the_decimal_mark_comes_from_the_option_or_the_rest_of_the_file():
+    assert table("a;b\n1.234;0,5\n").numbers("a")[0] == 1234
+    assert table("a;b\n1.234;5\n", decimal=".").numbers("a")[0] == 1.234
+    with pytest.raises(InputError, match="could be"):
+        table("a;b\n1.234;5\n").numbers("a")
+    with pytest.raises(InputError, match="Use one throughout"):
+        column("1.5", "2,5").numbers("x")
+
+
+def test_flags():
+    read = column("1", "FALSE", "y", "0.0", "")
+    assert read.flags("x", missing=True).tolist() == [True, False, True, False, True]
+    with pytest.raises(InputError, match="row 6"):
+        read.flags("x")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["2021-03-14T23:30:00+01:00", "14/3/21", "3/14/2021 1:05 PM", "14MAR2021", "March 14th, 2021", "44269"],
+)
+def test_dates(cell):
+    assert column(cell).dates("x")[0] == np.datetime64("2021-03-14")
+
+
+def test_the_date_order_is_decided_for_the_whole_column():
+    read = column("01/02/2021", "13/02/2021")
+    assert read.where(np.array([True, False])).dates("x").tolist() == [date(2021, 2, 1)]
+    assert column("01/02/2021").dates("x", order="month-first").tolist() == [date(2021, 1, 2)]
+    for cells in (["01/02/2021"], ["13/02/2021", "02/13/2021"], ["21-03-14"]):
+        with pytest.raises(InputError, match="day-first"):
+            column(*cells).dates("x")
+
+
+def test_columns_are_found_by_any_spelling():
+    read = table("dateOfOnset,Case ID,x,x\n2021-03-01,a,1,2\n")
+    assert read.find("onset", "Date of onset") == "date_of_onset"
+    with pytest.raises(InputError, match="Did you mean 'Case ID'"):
+        read.require("cases_id")
+    with pytest.raises(InputError, match="both called"):
+        read.numbers("x")
+
+
+def test_a_workbook_keeps_its_types_and_row_numbers():
+    rows = [[], ["Title"], ["id", "x", "day"], ["007", 1.234, datetime(2021, 2, 1)], [8, "0,5", 44269]]
+    content = workbook(cover=[["About"]], data=rows)
+    for read in (table(content, "t.xlsx:DATA", decimal=","), table(content, "t.xlsx", expect=["x"])):
+        assert read.rows.tolist() == [4, 5]
+        assert read.text("id").tolist() == ["007", "8"]
+        assert read.numbers("x").tolist() == [1.234, 0.5]
+        assert read.dates("day").tolist() == [date(2021, 2, 1), date(2021, 3, 14)]
+    with pytest.raises(InputError, match="several sheets: cover, data"):
+        table(content, "t.xlsx")
+
+
+def test_parquet(tmp_path):
+    query = "SELECT '007' id, 1.234 x, NULL::INT gap, true ok, TIMESTAMPTZ '2021-03-14 12:00:00' seen"
+    duckdb.sql(query).write_parquet(str(tmp_path / "t.parquet"))
+    read = table((tmp_path / "t.parquet").read_bytes(), "t.parquet")
+    assert (read.text("id")[0], read.numbers("x")[0], read.text("gap")[0]) == ("007", 1.234, None)
+    assert read.flags("ok")[0] and read.dates("seen").tolist() == [date(2021, 3, 14)]
+
+
+@given(
+    st.lists(st.tuples(st.floats(-1e12, 1e12), st.dates(date(1950, 1, 1), date(2060, 1, 1))), min_size=1),
+    st.sampled_from(",;\t"),
+    st.sampled_from(".,"),
+    st.sampled_from(["utf-8", "utf-16", "cp1252"]),
+)
+def test_what_is_written_is_read_back(rows, separator, decimal, encoding):
+    writer = csv.writer(text := io.StringIO(), delimiter=separator)
+    writer.writerows([["x", "day"], *([repr(x).replace(".", decimal), day] for x, day in rows)])
+    read = table(text.getvalue().encode(encoding), decimal=decimal)
+    assert list(zip(read.numbers("x", minimum=None), read.dates("day").tolist(), strict=True)) == rows
+
+
+@given(st.binary() | st.text('a1,;."#- \n\t'), st.sampled_from([True, False, None]))
+def test_any_content_is_read_or_refused(content, header):
+    with suppress(InputError):
+        read = table(content, header=header)
+        read.numbers(read.columns[0])
+
+
+def test_every_line_of_the_real_files_is_read(real_data):
+    for path in real_data.glob("*/*.csv"):
+        assert len(read_table(str(path))) == len(path.read_text("utf-8").splitlines()) - 1
+
+
+def test_the_ons_sheet(real_data):
+    read = read_table(f"{next(real_data.glob('england/*.xlsx'))}:1n")
+    assert (len(read), read.rows[0], read.rows[-1], read.columns[0]) == (70, 7, 82, "time_period")
+    np.testing.assert_equal(read.numbers(read.columns[4], missing_ok=True)[:2], [np.nan, 3500])
+
+
+def test_importing_the_readers_is_light():
+    code = (
+        "import sys, ttikit.inputs.contacts, ttikit.inputs.delays, ttikit.inputs.documents\n"
+        "assert not {'pandas', 'duckdb', 'python_calamine', 'charset_normalizer', 'yaml'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
