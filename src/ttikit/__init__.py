@@ -1,0 +1,37 @@
+"""Describe a pathogen and a test-trace-isolate programme once; learn what it stops and what it takes."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ttikit.core import presenting
+from ttikit.core.errors import InputError
+from ttikit.core.version import __version__
+
+if TYPE_CHECKING:
+    from ttikit.api import Result, Scenario, assess, describe, init, load, reproduce, run
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "__version__",
+    "assess",
+    "describe",
+    "init",
+    "load",
+    "reproduce",
+    "run",
+]
+
+presenting.provide(lambda: import_module("ttikit.report.output"))
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `ttikit --help` does not wait for NumPy and pandas.
+    if name in __all__:
+        return getattr(import_module("ttikit.api"), name)
+    raise AttributeError(f"module 'ttikit' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

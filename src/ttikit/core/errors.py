@@ -15,6 +15,10 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return f"{self.key}: {self.reason}" if self.key else self.reason
 
+    def under(self, parent: str) -> "InputError":
+        """The same error, seen from the table that holds the key."""
+        return type(self)(self.reason, f"{parent}.{self.key}" if self.key else parent)
+
 
 class CannotRepresentError(InputError):
     """The input is valid, but beyond what one model can express."""

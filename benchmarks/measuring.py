@@ -1,0 +1,50 @@
+"""What the benchmarks share. A ratio's two sides are timed in the same run."""
+
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Figure(NamedTuple):
+    name: str
+    value: float
+    unit: str
+    target: float
+    at_least: bool = False
+
+    @property
+    def met(self):
+        return self.value >= self.target if self.at_least else self.value <= self.target
+
+
+def best_time(work, repeats=5):
+    """The least of several timings, which is the one least disturbed by other work on the machine."""
+    timings = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        timings.append(time.perf_counter() - start)
+    return min(timings)
+
+
+def gamma_draw_time():
+    """Seconds per draw from NumPy's default generator, in bulk, with a shape above 1 (its fastest case)."""
+    generator = np.random.default_rng(1)
+    return best_time(lambda: generator.gamma(2.8, 1.0, 1_000_000), 9) / 1_000_000
+
+
+def in_new_process(code):
+    """Seconds and peak megabytes for a Python snippet, start-up included."""
+    # On Linux ru_maxrss starts from the parent's peak, so read the new process's own.
+    peak = "\nprint([line for line in open('/proc/self/status') if 'VmHWM' in line][0].split()[1])"
+    start = time.perf_counter()
+    output = subprocess.run([sys.executable, "-c", code + peak], check=True, capture_output=True, text=True).stdout
+    return time.perf_counter() - start, int(output.split()[-1]) / 1024
+
+
+def command_time(*arguments, repeats=3):
+    command = [sys.executable, "-m", "ttikit", *map(str, arguments)]
+    return best_time(lambda: subprocess.run(command, check=True, capture_output=True), repeats)

@@ -1,0 +1,5 @@
+"""`python -m ttikit`."""
+
+from ttikit.cli.app import main
+
+main()

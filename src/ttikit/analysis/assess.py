@@ -1,0 +1,205 @@
+"""One scenario through every forward model."""
+
+import os
+from collections.abc import Iterable, Iterator
+from statistics import median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttikit.core.errors import CannotRepresentError, InputError, suggest
+from ttikit.core.parameters import plain
+from ttikit.core.result import Result, TableSource
+from ttikit.core.running import seed_or_new, thread_count
+from ttikit.models import registry
+from ttikit.models.interface import Forward, Output, Translation
+from ttikit.scenario.baseline import Baseline, baseline_of
+from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.saving import toml_value
+from ttikit.scenario.schema import Scenario
+
+ScenarioSource = Scenario | str | os.PathLike[str] | None
+
+OUTPUTS = {
+    "r_before": Output("R before the programme"),
+    "r_tti": Output("R with the programme"),
+    "averted": Output("Transmission stopped", "share"),
+    "averted_tracing": Output("Transmission stopped by tracing", "share"),
+    "p_large_outbreak": Output("Chance of a large outbreak", "share"),
+    "tests": Output("Tests a day", "count"),
+    "manual_traces": Output("Contacts traced by hand a day", "count"),
+    "quarantine_person_days": Output("People in isolation or quarantine", "count"),
+}
+ACROSS_MODELS = ("r_tti", "averted", "averted_tracing")
+
+
+class ModelRun(NamedTuple):
+    translation: Translation
+    result: Result
+    averted: float
+
+
+def as_scenario(source: ScenarioSource) -> Scenario:
+    if source is None:
+        return Scenario()
+    return source if isinstance(source, Scenario) else Scenario.load(source)
+
+
+def forward_of(name: str) -> Forward:
+    forward = registry.get(name).forward
+    if forward is None:
+        raise InputError(f"{name} looks back at records, so it cannot run a scenario.")
+    return forward
+
+
+def chosen_models(models: Iterable[str] | str | None) -> list[str]:
+    if models is None:
+        return registry.forward_names()
+    given = [name.strip() for name in (models.split(",") if isinstance(models, str) else models) if name.strip()]
+    if not given:
+        raise InputError(f"is empty. {suggest('', registry.forward_names())}", "models")
+    for name in given:
+        forward_of(name)
+    return [name for name in registry.NAMES if name in given]
+
+
+def run_model(name: str, scenario: Scenario, baseline: Baseline, seed: int, threads: int | None) -> ModelRun:
+    forward = forward_of(name)
+    translation = forward.from_scenario(scenario, baseline)
+    result = registry.get(name).run(translation.parameters, seed=seed, threads=threads)
+    return ModelRun(translation, result, forward.averted(result))
+
+
+def assess(
+    scenario: ScenarioSource = None,
+    *,
+    models: Iterable[str] | str | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Run a scenario, or the file that holds one, through the forward models. With none, the built-in example."""
+    scenario = as_scenario(scenario)
+    seed, threads, baseline = seed_or_new(seed), thread_count(threads), baseline_of(scenario)
+    untraced = scenario.replace({"programme.trace_on": "never"})
+    runs, rows, skipped = {}, [], {}
+    for name in chosen_models(models):
+        try:
+            runs[name] = run_model(name, scenario, baseline, seed, threads)
+            alone = runs[name] if untraced == scenario else run_model(name, untraced, baseline, seed, threads)
+        except CannotRepresentError as error:
+            runs.pop(name, None)
+            skipped[name] = f"{name} cannot represent this scenario: {error}"
+        else:
+            rows.append(_model_row(name, baseline.r_before, alone, runs[name]))
+    if not rows:
+        raise CannotRepresentError(" ".join(skipped.values()))
+
+    summary: dict[str, float | None] = dict.fromkeys(OUTPUTS) | {"r_before": baseline.r_before}
+    summary |= {key: median(row[key] for row in rows) for key in ACROSS_MODELS}
+    intervals = {key: (min(row[key] for row in rows), max(row[key] for row in rows)) for key in ACROSS_MODELS}
+    tables: dict[str, TableSource] = {"models": rows}
+    for name, run in runs.items():
+        forward = forward_of(name)
+        summary |= {key: run.result.summary[key] for key in forward.shared_summary}
+        intervals |= {key: pair for key, pair in run.result.intervals.items() if key in forward.shared_summary}
+        tables |= {key: _deferred(run.result, key) for key in forward.shared_tables if key in run.result.tables}
+    tables["timing"] = lambda: _timing_table(scenario)
+    tables["assumptions"] = lambda: list(_assumptions(scenario, baseline))
+    tables["left_out"] = lambda: _left_out(runs, skipped)
+    return Result(
+        "assess",
+        scenario,
+        summary,
+        intervals=intervals,
+        tables=tables,
+        seed=seed,
+        notes=[
+            baseline.survey.label,
+            *_assumed_note(scenario),
+            "The intervals of r_tti, averted and averted_tracing are ranges across models, not confidence intervals.",
+        ],
+        warnings=[
+            *baseline.survey.warnings,
+            *skipped.values(),
+            *(warning for run in runs.values() for warning in run.result.warnings),
+        ],
+    )
+
+
+def _deferred(result: Result, table: str) -> TableSource:
+    return lambda: result.tables[table]
+
+
+def _model_row(name: str, r_before: float, alone: ModelRun, full: ModelRun) -> dict[str, Any]:
+    least, most = full.result.intervals.get("averted", (np.nan, np.nan))
+    return {
+        "model": name,
+        "r_before": r_before,
+        "r_isolation": r_before * (1 - alone.averted),
+        "r_tti": r_before * (1 - full.averted),
+        "averted_isolation": alone.averted,
+        "averted_tracing": full.averted - alone.averted,
+        "averted": full.averted,
+        "r_tti_lower": r_before * (1 - most),
+        "r_tti_upper": r_before * (1 - least),
+    }
+
+
+def _left_out(runs: dict[str, ModelRun], skipped: dict[str, str]) -> dict[str, list[str]]:
+    rows = [(name, "", "did not run", reason) for name, reason in skipped.items()]
+    for name, run in runs.items():
+        for how, keys in (("ignored", run.translation.ignored), ("approximated", run.translation.approximated)):
+            rows += [(name, key, how, reason) for key, reason in keys.items()]
+    return {column: [row[at] for row in rows] for at, column in enumerate(("model", "key", "how", "reason"))}
+
+
+def _timing_table(scenario: Scenario) -> dict[str, Any]:
+    timing = scenario.pathogen.timing
+    days = np.linspace(min(timing.onset_quantile(0.002), 0) - 0.5, max(timing.onset_quantile(0.995), 0) + 0.5, 61)
+    return {"days_from_onset": days, "transmission_to_come": timing.after_onset(days)}
+
+
+def _preset_sources(scenario: Scenario) -> dict[str, str]:
+    pathogen = scenario.pathogen
+    return {
+        key: item.source
+        for key, item in PATHOGENS[pathogen.preset].items()
+        if key not in pathogen.model_fields_set and getattr(pathogen, key) is not None
+    }
+
+
+def _assumed_note(scenario: Scenario) -> list[str]:
+    assumed = [key for key, source in _preset_sources(scenario).items() if source.startswith("assumed")]
+    return (
+        [f"Assumed, not measured, in the {scenario.pathogen.preset} preset: {', '.join(assumed)}."] if assumed else []
+    )
+
+
+def _assumptions(scenario: Scenario, baseline: Baseline) -> Iterator[dict[str, str]]:
+    """Every value that the answer rests on, and where it came from."""
+
+    def row(key: str, meaning: str | None, value: Any, source: str) -> dict[str, str]:
+        if isinstance(value, dict) and "bins" in value:
+            value = value | {"bins": len(value["bins"])}
+        shown = value if isinstance(value, str) else toml_value(value).replace('"', "")
+        return {"key": key, "meaning": meaning or "", "value": shown, "source": source}
+
+    sources, defaults = _preset_sources(scenario), plain(Scenario())
+    for section, table in plain(scenario).items():
+        for key, value in table.items() if isinstance(table, dict) else ():
+            if value in (None, ""):
+                continue
+            if section != "pathogen" or key == "preset":
+                source = "default" if value == defaults[section][key] else "given"
+            else:
+                source = sources.get(key, "given" if key in scenario.pathogen.model_fields_set else "from the preset")
+            meaning = type(getattr(scenario, section)).model_fields[key].description
+            yield row(f"{section}.{key}", meaning, value, source)
+    pathogen = scenario.pathogen
+    if pathogen.onset_to_transmission is None:
+        fitted = {key: round(v, 3) if isinstance(v, float) else v for key, v in plain(pathogen.profile).items()}
+        yield row("", "From onset to transmission.", fitted, "fitted")
+    else:
+        yield row("", "Share of transmission before onset.", f"{pathogen.timing.presymptomatic_share:.2f}", "derived")
+        yield row("", "Mean generation interval.", f"{pathogen.timing.generation_interval_mean:.1f}", "derived")
+    yield row("", "Share of transmission within households.", f"{baseline.household_share:.2f}", "derived")

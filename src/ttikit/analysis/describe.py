@@ -1,0 +1,82 @@
+"""What a model or the scenario takes and gives, read from its parameter class."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from ttikit.analysis import assess
+from ttikit.core.errors import InputError, suggest
+from ttikit.core.fields import range_of, unit_of
+from ttikit.core.parameters import BaseParameters, plain
+from ttikit.core.result import Result, TableSource
+from ttikit.models import registry
+from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.saving import toml_value
+from ttikit.scenario.schema import Scenario
+
+TOPICS = ("scenario", "pathogens")
+
+
+def describe(topic: str | None = None) -> Result:
+    """A model's parameters, presets, outputs and source; or "scenario", or "pathogens". With none, the models."""
+    tables: dict[str, TableSource]
+    notes: list[str] = []
+    if topic is None:
+        models = map(registry.get, registry.NAMES)
+        tables = {"models": [{"model": m.name, "question": m.question, "source": m.source} for m in models]}
+        notes = ["For more, describe a model by name, or 'scenario', or 'pathogens'."]
+    elif topic == "scenario":
+        outputs = [{"name": name, "meaning": output.label} for name, output in assess.OUTPUTS.items()]
+        tables = {"parameters": _parameter_rows(Scenario()), "outputs": outputs}
+    elif topic == "pathogens":
+        tables = {
+            "pathogens": [
+                {"preset": name, "key": key, "value": toml_value(item.value), "source": item.source}
+                for name, values in PATHOGENS.items()
+                for key, item in values.items()
+            ]
+        }
+        notes = ["Each preset mixes studies. Serial intervals stand in for generation intervals where noted."]
+    elif topic in registry.NAMES:
+        tables, notes = _describe_model(topic)
+    else:
+        raise InputError(f"nothing to describe called '{topic}'. {suggest(topic, [*registry.NAMES, *TOPICS])}")
+    return Result("describe", {"topic": topic}, {}, tables=tables, notes=notes)
+
+
+def _describe_model(name: str) -> tuple[dict[str, TableSource], list[str]]:
+    model = registry.get(name)
+    tables: dict[str, TableSource] = {"parameters": _parameter_rows(model.parameters())}
+    if model.parameters._presets:
+        tables["presets"] = [
+            {"preset": preset, "group": group, "sets": toml_value(values).strip("{ }")}
+            for group, presets in model.parameters._presets.items()
+            for preset, values in presets.items()
+        ]
+    tables["outputs"] = [{"name": key, "meaning": output.label} for key, output in model.outputs.items()]
+    tables["tables"] = [{"name": key, "meaning": meaning} for key, meaning in model.tables.items()]
+    return tables, [f"{model.title}. {model.question}", f"Source: {model.source}"]
+
+
+def leaves(parameters: BaseParameters, prefix: str = "") -> Iterator[tuple[str, FieldInfo, Any]]:
+    """Each dotted key, with its field and plain value. Tables of keys are opened; delays are not."""
+    for key, field in type(parameters).model_fields.items():
+        value = getattr(parameters, key)
+        if field.default_factory is not None and isinstance(value, BaseParameters):
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, field, plain(value)
+
+
+def _parameter_rows(defaults: BaseParameters) -> list[dict[str, str]]:
+    return [
+        {
+            "name": key,
+            "default": toml_value(value).replace('"none"', "none"),
+            "unit": unit_of(field),
+            "range": range_of(field),
+            "description": field.description or "",
+        }
+        for key, field, value in leaves(defaults)
+    ]

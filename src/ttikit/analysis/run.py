@@ -1,0 +1,66 @@
+"""One model by name, with its parameters gathered from presets, a file and changes."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ttikit.analysis.assess import forward_of
+from ttikit.core.errors import InputError
+from ttikit.core.parameters import BaseParameters
+from ttikit.core.result import Result
+from ttikit.core.running import thread_count
+from ttikit.inputs import files
+from ttikit.inputs.documents import read_document
+from ttikit.models import registry
+from ttikit.scenario.baseline import baseline_of
+from ttikit.scenario.schema import Scenario, is_scenario
+
+ParameterSource = BaseParameters | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def gather(model: str, source: ParameterSource = None, presets: Iterable[str] = ()) -> BaseParameters:
+    """A model's parameters, or a scenario if that is what `source` holds or `model` is "assess"."""
+    cls = Scenario if model == "assess" else registry.get(model).parameters
+    presets = [presets] if isinstance(presets, str) else list(presets)
+    if isinstance(source, str | os.PathLike):
+        with files.relative_to(Path(source).parent):
+            return gather(model, read_document(os.fspath(source)), presets)
+    if isinstance(source, BaseParameters):
+        if presets:
+            raise InputError("give either presets or a parameters object, not both.")
+        if not isinstance(source, cls | Scenario):
+            raise InputError(f"these are not parameters for {model}.")
+        return source
+    values = dict(source or {})
+    if model == "assess" or is_scenario(values):
+        if presets:
+            raise InputError("presets do not apply to a scenario; set pathogen.preset or other keys instead.")
+        return Scenario(**values) if all("." not in key for key in values) else Scenario().replace(values)
+    return registry.get(model).parameters.preset(*presets, **values)
+
+
+def evaluate(model: str, parameters: BaseParameters, seed: int | None, threads: int | None) -> Result:
+    """Run a model on its own parameters, or on what it makes of a scenario."""
+    run = registry.get(model).run
+    if not isinstance(parameters, Scenario):
+        return run(parameters, seed=seed, threads=threads)
+    translation = forward_of(model).from_scenario(parameters, baseline_of(parameters))
+    result = run(translation.parameters, seed=seed, threads=threads)
+    left_out = {"Ignored": translation.ignored, "Approximated": translation.approximated}
+    return result._extended(
+        notes=[f"{how} {key}. {why}" for how, keys in left_out.items() for key, why in keys.items()]
+    )
+
+
+def run(
+    model: str,
+    parameters: ParameterSource = None,
+    *,
+    presets: Iterable[str] = (),
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Run one model. `parameters` may be its `Parameters`, a mapping, a `Scenario`, or a file of either."""
+    registry.get(model)
+    return evaluate(model, gather(model, parameters, presets), seed, thread_count(threads))

@@ -1,0 +1,50 @@
+"""The names that `import ttikit` offers."""
+
+import os
+from pathlib import Path
+
+from ttikit.analysis.assess import assess
+from ttikit.analysis.describe import describe
+from ttikit.analysis.reproduce import as_result, reproductions
+from ttikit.analysis.run import run
+from ttikit.core.errors import InputError
+from ttikit.core.result import Result, from_json
+from ttikit.core.running import seed_or_new, thread_count
+from ttikit.inputs.files import read_bytes
+from ttikit.scenario.schema import Scenario
+
+__all__ = ["Result", "Scenario", "assess", "describe", "init", "load", "reproduce", "run"]
+
+_MAX_RESULT_BYTES = 4_000_000_000
+
+
+def init(path: str | os.PathLike[str] = "scenario.toml", *, pathogen: str | None = None) -> Scenario:
+    """Write a commented scenario to start from. An existing file is never replaced."""
+    scenario = Scenario().replace({} if pathogen is None else {"pathogen.preset": pathogen})
+    if os.path.lexists(path):
+        raise InputError(f"{path} already exists; choose another name, or remove it first.")
+    scenario.save(path)
+    return scenario
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read back a result that was saved as JSON."""
+    return from_json(read_bytes(os.fspath(path), _MAX_RESULT_BYTES), os.fspath(path))
+
+
+def reproduce(
+    model: str | None = None,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """A paper's figures beside ours, or every paper's. `output` is a folder for the page, CSVs and figures."""
+    seed = seed_or_new(seed)
+    found = reproductions(model, seed, thread_count(threads))
+    result = as_result(found, seed)
+    if output is not None:
+        from ttikit.report.reproduction import write_folder
+
+        write_folder(Path(output), result, found)
+    return result

@@ -1,0 +1,126 @@
+"""The `ttikit` command. Anything slow to import is imported inside the command that needs it."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ttikit
+from ttikit.cli import options
+from ttikit.cli.options import Format, changes_from
+from ttikit.cli.showing import Destination, TerminalProgress, tell
+from ttikit.core.errors import InputError
+from ttikit.core.progress import reporting_to
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"ttikit {ttikit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """How much transmission a test-trace-isolate programme stops, and what it takes to run.
+
+    Start with: ttikit assess --report report.html
+    """
+
+
+@app.command()
+def assess(
+    scenario: Annotated[Path | None, typer.Argument(help="A scenario file. Without one, the built-in example.")] = None,
+    settings: options.Set = None,
+    models: options.Models = None,
+    report: options.Report = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    form: options.FormatOption = Format.table,
+    output: options.Output = None,
+    table: options.Table = None,
+) -> None:
+    """Assess a programme with every forward model."""
+    from ttikit.analysis.assess import as_scenario
+
+    destination = Destination(form, output, report, table)
+    changed = as_scenario(scenario).replace(changes_from(settings))
+    destination.deliver(ttikit.assess(changed, models=models, seed=seed, threads=threads))
+
+
+@app.command()
+def init(
+    file: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("scenario.toml"),
+    pathogen: Annotated[str | None, typer.Option(metavar="NAME", help="See: ttikit describe pathogens")] = None,
+) -> None:
+    """Write a commented scenario to edit."""
+    ttikit.init(file, pathogen=pathogen)
+    tell(f"Wrote {file}. Edit it, then run: ttikit assess {file} --report report.html")
+
+
+@app.command()
+def run(
+    model: options.ModelName,
+    presets: options.Presets = None,
+    params: options.Params = None,
+    settings: options.Set = None,
+    report: options.Report = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    form: options.FormatOption = Format.table,
+    output: options.Output = None,
+    table: options.Table = None,
+) -> None:
+    """Run one model; `ttikit describe MODEL` lists its parameters and presets."""
+    from ttikit.analysis.run import gather
+
+    destination = Destination(form, output, report, table)
+    parameters = gather(model, params, presets or ()).replace(changes_from(settings))
+    destination.deliver(ttikit.run(model, parameters, seed=seed, threads=threads))
+
+
+@app.command()
+def describe(
+    topic: Annotated[str | None, typer.Argument(help="A model, scenario or pathogens.", metavar="[MODEL]")] = None,
+    form: options.FormatOption = Format.table,
+    output: options.Output = None,
+    table: options.Table = None,
+) -> None:
+    """List the models, or one's parameters, presets, outputs and source."""
+    Destination(form, output, table=table).deliver(ttikit.describe(topic))
+
+
+@app.command()
+def reproduce(
+    model: Annotated[str | None, typer.Argument(help="Without one, every published model.")] = None,
+    output: Annotated[Path, typer.Option(metavar="DIR", help="For the page, CSVs and figures.")] = Path("reproduced"),
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    form: options.FormatOption = Format.table,
+) -> None:
+    """Set a paper's tables and figures beside ours."""
+    from ttikit.core.writing import check_writable
+
+    check_writable(output / "index.html")
+    Destination(form).deliver(ttikit.reproduce(model, output=output, seed=seed, threads=threads))
+    tell(f"Wrote {output / 'index.html'}, with its CSVs and figures")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit 0 on success, 2 on bad input, and 130 on Ctrl-C."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # A legacy code page lacks some of the characters in tables.
+    progress = TerminalProgress()
+    try:
+        with reporting_to(progress):
+            app(arguments, prog_name="ttikit")
+    except InputError as error:
+        tell(f"Error: {error}")
+        sys.exit(2)
+    finally:
+        progress.close()

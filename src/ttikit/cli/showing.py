@@ -1,0 +1,119 @@
+"""Results to stdout; progress, warnings and errors to stderr."""
+
+import shutil
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ttikit.cli.options import Format
+from ttikit.core.errors import InputError
+from ttikit.core.progress import Listener
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+    from ttikit.core.result import Result
+
+_QUIET_SECONDS = 1.0
+_LOG_SECONDS = 10.0
+
+
+def tell(message: str) -> None:
+    printable = "".join(c if c.isprintable() or c == "\n" else "?" for c in message)
+    print(printable, file=sys.stderr, flush=True)
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a result goes. Made before the work starts, so that a bad name costs no time."""
+
+    format: Format
+    output: Path | None = None
+    report: Path | None = None
+    table: str | None = None
+
+    def __post_init__(self) -> None:
+        from ttikit.core.writing import check_writable
+        from ttikit.report.output import checked_suffix
+
+        if self.report and self.report.suffix.lower() != ".html":
+            raise InputError(f"the report's name must end in .html, not {self.report}.")
+        if self.table and self.format is Format.json and not self.output:
+            raise InputError("--table does not apply to JSON, which holds every table.")
+        for path in filter(None, (self.output, self.report)):
+            checked_suffix(path)
+            check_writable(path)
+
+    def deliver(self, result: "Result") -> None:
+        from ttikit.report import output, tables
+
+        if self.table:
+            tables.one_table(result, self.table)
+        for warning in result.warnings:
+            tell(f"Warning: {warning}")
+        for path in filter(None, (self.output, self.report)):
+            result.save(path, self.table if path.suffix.lower() in output.ONE_TABLE_SUFFIXES else None)
+        if self.format is Format.json:
+            print(result.to_json())
+        elif self.format is Format.csv:
+            print(tables.csv_text(tables.one_table(result, self.table)), end="")
+            for note in result.notes:
+                tell(f"Note: {note}")
+        else:
+            self._print(result)
+        for path in filter(None, (self.output, self.report)):
+            tell(f"Wrote {path}")
+
+    def _print(self, result: "Result") -> None:
+        from rich.console import Console
+
+        from ttikit.report import page, pages, tables, terminal
+
+        if self.table:
+            grid = page.grid_of(tables.one_table(result, self.table))
+            layout = page.Page(self.table, (), [page.Section("", grids=[grid], brief=True)])
+        else:
+            layout = pages.page_for(result)
+        terminal.print_page(Console(width=shutil.get_terminal_size((120, 24)).columns), layout, result)
+
+
+class TerminalProgress(Listener):
+    """A bar for the outermost task once it has run a while; in a log, a line now and then."""
+
+    def __init__(self) -> None:
+        self._label: str | None = None
+        self._next_update = 0.0
+        self._bar: tuple[Progress, TaskID] | None = None
+
+    def advance(self, label: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        if self._label is None:
+            self._label, self._next_update = label, now + _QUIET_SECONDS
+        if label != self._label or now < self._next_update or done == total:
+            return
+        if not sys.stderr.isatty():
+            tell(f"{label}: {done:,} of {total:,}")
+            self._next_update = now + _LOG_SECONDS
+            return
+        if self._bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = Progress(console=Console(stderr=True), transient=True)
+            bar.start()
+            self._bar = bar, bar.add_task(label, total=total)
+        self._bar[0].update(self._bar[1], completed=done)
+
+    def finish(self, label: str) -> None:
+        if label == self._label:
+            self.close()
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar[0].stop()
+        self._label = self._bar = None
+
+    def announce(self, message: str) -> None:
+        tell(message)

@@ -1,0 +1,68 @@
+"""Compiling kernels with Numba. Import this only from the modules that hold them."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from ttikit.core import progress
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_entry_points: dict[Any, str] = {}
+
+
+def rule(function: F) -> F:
+    """Compile a small function that kernels call.
+
+    It may not allocate. That lets Numba drop reference counting, which otherwise costs more than the rules.
+    """
+    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+
+
+def kernel(model: str) -> Callable[[F], F]:
+    """Compile a model's entry point, and keep the machine code on disk. It may not allocate either."""
+
+    def compile_and_cache(function: F) -> F:
+        default = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(_cache_folder(default, Path(inspect.getfile(function)).parent))
+        try:
+            compiled = numba.njit(cache=True, _nrt=False, **_OPTIONS)(function)
+        except RuntimeError:  # Nowhere is writable, so each process compiles.
+            compiled = numba.njit(_nrt=False, **_OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = default
+        _entry_points[compiled] = model
+        return cast(F, compiled)
+
+    return compile_and_cache
+
+
+@cache
+def _cache_folder(configured: str, source: Path) -> Path:
+    """Numba only notices edits to the entry point's own file, so name the folder after all it can call."""
+    digest = hashlib.sha256()
+    for path in [*sorted(source.glob("*.py")), Path(__file__), Path(__file__).with_name("streams.py")]:
+        digest.update(path.read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    return Path(configured or home) / "ttikit" / digest.hexdigest()[:16]
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, started: Any) -> None:
+        model = _entry_points.get(started.data["dispatcher"])
+        if model:
+            progress.announce(f"Compiling the {model} simulator. This happens once; later runs start at once.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,146 @@
+"""The base of every parameter class: frozen, checked, self-describing."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ttikit.core.errors import InputError, suggest
+from ttikit.core.validation import explain, tidy
+
+
+class BaseParameters(BaseModel):
+    """A frozen set of named values, each with a unit, a range and a description."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __init__(self, /, **values: Any) -> None:
+        cls = type(self)
+        fields = cls.model_fields
+        for key in values:
+            if key not in fields:
+                raise InputError(f"unknown key. {cls._suggest_key(key)}", key)
+        given = {key: tidy(key, value, fields[key]) for key, value in values.items()}
+        try:
+            super().__init__(**cls._with_implied(given))
+        except ValidationError as error:
+            raise explain(error, fields) from None
+        # Implied values are not the user's: `replace` works them out afresh.
+        object.__setattr__(self, "__pydantic_fields_set__", set(given))
+        self._check()
+
+    @classmethod
+    def _with_implied(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """The given values, plus any that they imply."""
+        return given
+
+    def _check(self) -> None:
+        """Raise `InputError` if the values do not fit together."""
+
+    def _unused(self) -> dict[str, str]:
+        """Keys that the other values leave without effect, each with the reason."""
+        return {}
+
+    @classmethod
+    def _suggest_key(cls, key: str) -> str:
+        for name, field in cls.model_fields.items():
+            inner = field.annotation
+            if isinstance(inner, type) and issubclass(inner, BaseParameters) and key in inner.model_fields:
+                return f"Did you mean '{name}.{key}'?"
+        return suggest(key, cls.model_fields)
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some values changed. Keys may be dotted: `{"programme.tracing_delay": 2}`."""
+        values = self._given()
+        nested: dict[str, dict[str, Any]] = {}
+        for key, value in changes.items():
+            head, dot, rest = key.partition(".")
+            if dot:
+                nested.setdefault(head, {})[rest] = value
+            else:
+                values[key] = value
+        # A dotted key refines what the plain keys give, such as a new preset's incubation period.
+        base = type(self)(**values) if nested and len(changes) > sum(map(len, nested.values())) else self
+        for head, inner in nested.items():
+            current = getattr(base, head, None)
+            try:
+                values[head] = current.replace(inner) if isinstance(current, BaseParameters) else nest(inner)
+            except InputError as error:
+                raise error.under(head) from None
+        return type(self)(**values)
+
+    def _given(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self.model_fields_set}
+
+    def _plain(self, only_given: bool) -> Any:
+        keys = [key for key in type(self).model_fields if not only_given or key in self.model_fields_set]
+        return {key: plain(getattr(self, key), only_given) for key in keys}
+
+
+class ModelParameters(BaseParameters):
+    """A model's parameters, which may have presets."""
+
+    # Group, then preset name, then values. Presets of one group exclude each other; later groups win.
+    _presets: ClassVar[Mapping[str, Mapping[str, Mapping[str, Any]]]] = {}
+
+    @classmethod
+    def preset(cls, /, *names: str, **changes: Any) -> Self:
+        """Parameters from named presets, with `changes` on top."""
+        known = [name for group in cls._presets.values() for name in group]
+        for name in names:
+            if name not in known:
+                hint = suggest(str(name), known) or "This model has none."
+                raise InputError(f"unknown preset '{name}'. {hint}")
+        values: dict[str, Any] = {}
+        for group, presets in cls._presets.items():
+            chosen = [name for name in presets if name in names]
+            if len(chosen) > 1:
+                raise InputError(f"presets {' and '.join(chosen)} both set the {group}; choose one.")
+            if chosen:
+                values.update(presets[chosen[0]])
+        return cls(**values).replace(changes)
+
+
+def plain(value: Any, only_given: bool = False) -> Any:
+    """Parameters as dicts, lists and scalars that the class reads back."""
+    if isinstance(value, BaseParameters):
+        return value._plain(only_given)
+    if isinstance(value, Mapping):
+        return {key: plain(item, only_given) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, only_given) for item in value]
+    return value
+
+
+def unused_warnings(parameters: BaseParameters) -> list[str]:
+    """A warning for each value that the user set to no effect."""
+    fields = type(parameters).model_fields
+    return [
+        f"{key} has no effect, because {reason}."
+        for key, reason in parameters._unused().items()
+        if key in parameters.model_fields_set and plain(getattr(parameters, key)) != plain(fields[key].default)
+    ]
+
+
+def nest(dotted: Mapping[str, Any]) -> dict[str, Any]:
+    """`{"a.b": 1}` as `{"a": {"b": 1}}`."""
+    tree: dict[str, Any] = {}
+    for key, value in dotted.items():
+        *path, leaf = key.split(".")
+        node = tree
+        for part in path:
+            child = node.get(part, {})
+            if not isinstance(child, Mapping):
+                raise InputError("is given both as a value and as a table.", part)
+            node[part] = dict(child)
+            node = node[part]
+        node[leaf] = value
+    return tree
+
+
+def value_at(parameters: BaseParameters, key: str) -> Any:
+    """The value under a dotted key."""
+    value: Any = parameters
+    for part in key.split("."):
+        value = getattr(value, part)
+    return value

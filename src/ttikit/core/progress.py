@@ -1,0 +1,52 @@
+"""Progress on long work. The library only reports it; the command line and the web page show it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class Listener:
+    """Hears nothing. A subclass shows progress, and may raise from `advance` to cancel the work."""
+
+    def advance(self, label: str, done: int, total: int) -> None:
+        pass
+
+    def finish(self, label: str) -> None:
+        pass
+
+    def announce(self, message: str) -> None:
+        pass
+
+
+_SILENT = Listener()
+_listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)
+
+
+@contextmanager
+def reporting_to(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def task(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Yield a function to call with each amount of work done."""
+    listener, done = _listener.get(), 0
+
+    def advance(amount: int) -> None:
+        nonlocal done
+        done += amount
+        listener.advance(label, done, total)
+
+    try:
+        advance(0)
+        yield advance
+    finally:
+        listener.finish(label)
+
+
+def announce(message: str) -> None:
+    _listener.get().announce(message)

@@ -1,0 +1,232 @@
+"""What every model and analysis returns, and its stored form."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar
+
+from ttikit.core.errors import InputError, suggest
+from ttikit.core.parameters import BaseParameters, plain
+from ttikit.core.presenting import presenter
+from ttikit.core.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+
+V = TypeVar("V")
+# A frame, or what pandas makes one from; a function defers the work until someone asks for the table.
+TableSource: TypeAlias = "pd.DataFrame | Mapping[str, Any] | list[dict[str, Any]] | Callable[[], Any]"
+
+
+class _ReadOnly(dict[str, V]):
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a Result cannot be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+
+class _Tables(Mapping[str, "pd.DataFrame"]):
+    """Builds each frame on first use, and hands out copies."""
+
+    def __init__(self, sources: Mapping[str, TableSource]) -> None:
+        self._sources = dict(sources)
+
+    def __getitem__(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        if name not in self._sources:
+            raise KeyError(f"no table '{name}'. {suggest(name, self._sources)}")
+        source = self._sources[name]
+        if not isinstance(source, pd.DataFrame):
+            source = self._sources[name] = pd.DataFrame(source() if callable(source) else source)
+        return source.copy()
+
+    def _column(self, table: str, name: str) -> tuple[Any, ...]:
+        """One column's values, without the cost of a frame where none has been built."""
+        source = self._sources[table]
+        return tuple((source if isinstance(source, Mapping) else self[table])[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._sources
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+    def __repr__(self) -> str:
+        return f"<tables: {', '.join(self)}>"
+
+
+class Result:
+    """An immutable result that carries its inputs, seed and version.
+
+    `summary` maps names to numbers (None where there is none), `intervals` to (lower, upper), and
+    `tables` to pandas frames. `notes` label fitted or assumed values; `warnings` need a look.
+    """
+
+    model: str
+    seed: int | None
+    version: str
+    summary: Mapping[str, float | None]
+    intervals: Mapping[str, tuple[float, float]]
+    tables: _Tables
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _parameters: BaseParameters | Mapping[str, Any]
+
+    def __init__(
+        self,
+        model: str,
+        parameters: BaseParameters | Mapping[str, Any],
+        summary: Mapping[str, float | None],
+        *,
+        intervals: Mapping[str, tuple[float, float]] | None = None,
+        tables: Mapping[str, TableSource] | None = None,
+        seed: int | None = None,
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+        version: str = __version__,
+    ) -> None:
+        bounds = {name: (float(low), float(high)) for name, (low, high) in (intervals or {}).items()}
+        self.__dict__.update(
+            model=model,
+            seed=seed,
+            version=version,
+            summary=_ReadOnly({name: _finite(value) for name, value in summary.items()}),
+            intervals=_ReadOnly({k: pair for k, pair in bounds.items() if all(map(math.isfinite, pair))}),
+            tables=_Tables(tables or {}),
+            notes=tuple(dict.fromkeys(notes)),
+            warnings=tuple(dict.fromkeys(warnings)),
+            _parameters=parameters,
+        )
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError("a Result cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Result cannot be changed")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """A copy of the inputs, as plain values."""
+        return dict(plain(self._parameters))
+
+    def _extended(
+        self,
+        summary: Mapping[str, float | None] | None = None,
+        tables: Mapping[str, TableSource] | None = None,
+        notes: Iterable[str] = (),
+    ) -> "Result":
+        """A new result with more in it."""
+        return Result(
+            self.model,
+            self._parameters,
+            {**self.summary, **(summary or {})},
+            intervals=self.intervals,
+            tables={**self.tables._sources, **(tables or {})},
+            seed=self.seed,
+            notes=[*self.notes, *notes],
+            warnings=self.warnings,
+            version=self.version,
+        )
+
+    def to_json(self) -> str:
+        """One strict JSON object, which `ttikit.load` reads back."""
+        frames = dict(self.tables)
+        document = {
+            "format_version": FORMAT_VERSION,
+            "version": self.version,
+            "model": self.model,
+            "seed": self.seed,
+            "parameters": self.parameters,
+            "summary": self.summary,
+            "intervals": self.intervals,
+            "tables": {name: records(frame) for name, frame in frames.items()},
+            # Rows alone would lose the columns of an empty table, and the type of an empty column.
+            "columns": {name: {c: _column_type(frame[c]) for c in frame} for name, frame in frames.items()},
+            "notes": self.notes,
+            "warnings": self.warnings,
+        }
+        return json.dumps(document, allow_nan=False)
+
+    def save(self, path: str | os.PathLike[str], table: str | None = None) -> None:
+        """Write .html (a report), .json, .xlsx, or one `table` as .csv or .parquet."""
+        presenter().save(self, path, table)
+
+    def __repr__(self) -> str:
+        return str(presenter().as_text(self))
+
+    def _repr_html_(self) -> str:
+        return str(presenter().as_html_fragment(self))
+
+
+def column_of(result: Result, table: str, name: str) -> tuple[Any, ...]:
+    return result.tables._column(table, name)
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _column_type(column: "pd.Series") -> str:
+    return {"f": "number", "i": "integer", "u": "integer", "b": "flag", "M": "date"}.get(column.dtype.kind, "text")
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """Rows as plain values: None for missing or infinite, ISO text for dates."""
+    columns = []
+    for name in frame:
+        column = frame[name]
+        if column.dtype.kind == "M":
+            column = column.dt.strftime("%Y-%m-%d")
+        columns.append([_finite(v) if isinstance(v, float) else v for v in column.tolist()])
+    return [dict(zip(frame.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def check_format_version(found: Any, newest: int, what: str) -> None:
+    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
+        raise InputError(f"{what} has no valid format_version.")
+    if found > newest:
+        raise InputError(f"{what} has format_version {found}; this release reads up to {newest}. Upgrade ttikit.")
+
+
+def from_json(text: str | bytes, name: str) -> Result:
+    """The result that `Result.to_json` wrote."""
+    import pandas as pd
+
+    types = {"number": "float64", "integer": "int64", "flag": "bool", "date": "datetime64[s]"}
+    try:
+        stored = json.loads(text)
+        check_format_version(stored.get("format_version"), FORMAT_VERSION, name)
+        tables = {}
+        for table, rows in stored["tables"].items():
+            columns = stored.get("columns", {}).get(table, {})
+            frame = pd.DataFrame(rows, columns=list(columns) or None)
+            tables[table] = frame.astype({c: types[kind] for c, kind in columns.items() if kind in types})
+        return Result(
+            stored["model"],
+            dict(stored["parameters"]),
+            stored["summary"],
+            intervals=stored["intervals"],
+            tables=tables,
+            seed=stored["seed"],
+            notes=stored.get("notes", ()),
+            warnings=stored.get("warnings", ()),
+            version=stored["version"],
+        )
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{name} is not a result saved by ttikit as JSON: {cause}.") from None

@@ -1,0 +1,60 @@
+"""Seeds and threads. Work is cut into chunks that do not depend on the number of threads."""
+
+import os
+import secrets
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
+from numbers import Integral
+from typing import TypeVar
+
+from ttikit.core import progress
+from ttikit.core.errors import InputError
+
+T = TypeVar("T")
+
+# JSON readers that hold numbers as doubles keep every whole number up to this.
+MAX_SEED = 2**53 - 1
+MAX_THREADS = 1024
+
+
+def _whole(value: object, key: str, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"must be a whole number from {low} to {high:,}, not {value!r}.", key)
+    return int(value)
+
+
+def checked_seed(seed: int | None) -> int | None:
+    return None if seed is None else _whole(seed, "seed", 0, MAX_SEED)
+
+
+def seed_or_new(seed: int | None) -> int:
+    return secrets.randbelow(10**9) if seed is None else _whole(seed, "seed", 0, MAX_SEED)
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is not None:
+        return _whole(threads, "threads", 1, MAX_THREADS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_chunks(work: Callable[[int, int], T], total: int, size: int, threads: int | None, label: str) -> Iterator[T]:
+    """Yield `work(start, stop)` for each chunk of `range(total)`, in order.
+
+    Few chunks are in flight at once, which keeps memory flat and lets Ctrl-C stop promptly.
+    """
+    workers = thread_count(threads)
+    pending: deque[tuple[int, Future[T]]] = deque()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        with progress.task(label, total) as advance:
+            for start in range(0, total, size):
+                stop = min(start + size, total)
+                pending.append((stop - start, pool.submit(copy_context().run, work, start, stop)))
+                while pending and (stop == total or len(pending) > 3 * workers):
+                    amount, future = pending.popleft()
+                    yield future.result()
+                    advance(amount)
+    finally:
+        pool.shutdown(cancel_futures=True)

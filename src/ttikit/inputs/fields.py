@@ -1,0 +1,56 @@
+"""Parameter types whose values may come from a file."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from ttikit.core.delay import Delay, fixed, never_negative
+from ttikit.core.errors import InputError, suggest
+from ttikit.inputs import files
+from ttikit.inputs.builtin_contacts import BUILT_IN_CONTACTS
+
+_UNITS = ("days", "hours", "minutes")
+
+
+def as_delay(value: Any) -> Delay:
+    """A file's content is kept in the delay, so results and saved scenarios stand without the file."""
+    if isinstance(value, Delay):
+        return value
+    if isinstance(value, Mapping):
+        return _from_file(dict(value)) if "file" in value else Delay(**value)
+    try:
+        length = float(value)
+    except (TypeError, ValueError, OverflowError):
+        example = '{ family = "gamma", mean = 3, sd = 1 }'
+        raise InputError(f"must be a number of days or a table like {example}, not {value!r:.60}.") from None
+    return fixed(length)
+
+
+def _from_file(values: dict[str, Any]) -> Delay:
+    from ttikit.inputs.delays import read_delay
+
+    path, unit = values.pop("file"), values.pop("unit", "days")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("must be a path in quotes.", "file")
+    if unit not in _UNITS:
+        raise InputError(f"{unit!r} is not an option. {suggest(str(unit), _UNITS)}", "unit")
+    for key in values.keys() - {"shift", "min", "max"}:
+        raise InputError("a delay from a file takes only file, unit, shift, min and max.", key)
+    bins = tuple(zip(*read_delay(files.resolve(path), unit), strict=True))
+    return Delay(family="histogram", bins=bins, **values)
+
+
+def _as_contacts(value: Any) -> Any:
+    if not isinstance(value, str | os.PathLike) or value == BUILT_IN_CONTACTS:
+        return value
+    if not os.fspath(value).strip():
+        raise InputError(f"is empty. Give a survey's path, or '{BUILT_IN_CONTACTS}' for the built-in fit.")
+    return files.resolve(value)
+
+
+# A time relative to an event, which may be negative.
+Offset = Annotated[Delay, BeforeValidator(as_delay)]
+Duration = Annotated[Delay, BeforeValidator(as_delay), AfterValidator(never_negative)]
+Contacts = Annotated[str, BeforeValidator(_as_contacts)]

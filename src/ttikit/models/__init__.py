@@ -1,0 +1,1 @@
+"""The models, one package each: `from ttikit.models import delve`."""

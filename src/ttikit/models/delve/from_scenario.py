@@ -1,0 +1,83 @@
+"""DELVE's parameters for a scenario."""
+
+from ttikit.core.errors import CannotRepresentError
+from ttikit.core.result import Result, column_of
+from ttikit.models.delve.parameters import Parameters
+from ttikit.models.delve.presentation import leaks_chart
+from ttikit.models.interface import Forward, Translation
+from ttikit.scenario import mixing
+from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.daily import daily_timing
+from ttikit.scenario.schema import Scenario
+
+
+def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
+    pathogen, population, programme = scenario.pathogen, scenario.population, scenario.programme
+    daily = daily_timing(pathogen.timing)
+    household_rate = baseline.attack_scale * mixing.HOUSEHOLD_ATTACK_RATE
+    other_rate = baseline.attack_scale * mixing.NON_HOUSEHOLD_ATTACK_RATE * mixing.INFECTIOUS_DAYS / len(daily.profile)
+    if max(household_rate, other_rate) > 1:
+        raise CannotRepresentError(f"an R0 of {pathogen.r0:g} on these contacts needs an attack rate above 100%.")
+    traces = programme.trace_on != "never"
+    on_symptoms = programme.trace_on == "symptoms"
+    parameters = Parameters(
+        contacts=population.contacts,
+        country=population.country,
+        daily_infections=population.daily_infections,
+        daily_background_illness=population.daily_background_illness,
+        **dict(population.distancing),
+        asymptomatic_share=pathogen.asymptomatic_share,
+        asymptomatic_infectiousness=pathogen.asymptomatic_infectiousness,
+        household_attack_rate=household_rate,
+        work_attack_rate=other_rate,
+        other_attack_rate=other_rate,
+        profile=tuple(daily.profile),
+        generation_interval=tuple(daily.generation),
+        household_saturation=False,
+        strategy="symptom-based" if on_symptoms else "test-based",
+        test_uptake=programme.test_uptake,
+        isolation_adherence=programme.isolation_adherence,
+        untested_isolation=programme.untested_isolation,
+        reporting_day=tuple(daily.day_of(programme.onset_to_test)),
+        isolation_day=tuple(daily.isolation_day(programme.onset_to_isolation)),
+        test_delay=programme.test_to_result,
+        test_sensitivity=programme.test_sensitivity,
+        household_trigger="symptoms" if on_symptoms else "positive",
+        household_coverage=traces * programme.household_coverage,
+        work_met_before=traces * programme.tracing_coverage,
+        school_met_before=traces * programme.tracing_coverage,
+        other_met_before=traces * programme.tracing_coverage,
+        manual_trace_delay=programme.tracing_delay,
+        app_coverage=traces * programme.app_uptake,
+        trace_later_contacts=True,
+        quarantine_adherence=programme.quarantine_adherence,
+        quarantine_days=programme.quarantine_days,
+    )
+    return Translation(
+        parameters,
+        ignored={"pathogen.dispersion": "Superspreading does not change an average."},
+        approximated={
+            "pathogen.onset_to_transmission": (
+                f"Taken in whole days. Contacts are counted from {daily.onset_day} days before onset."
+            ),
+            "programme.quarantine_days": "Sets the days spent in isolation and quarantine, but not their effect.",
+        },
+    )
+
+
+def _averted(result: Result) -> float:
+    _, isolation, tracing, *left = column_of(result, "leaks", "r")
+    return float((isolation + tracing) / (isolation + tracing + sum(left)))
+
+
+FORWARD = Forward(
+    from_scenario,
+    _averted,
+    tracing=(
+        "DELVE follows one case and their contacts. It credits tracing with the share of each quarantined contact's "
+        "transmission still to come, and only cases who report symptoms are traced from."
+    ),
+    shared_summary=("tests", "manual_traces", "quarantine_person_days"),
+    shared_tables=("leaks",),
+    shared_charts=lambda result: [leaks_chart(result)],
+)

@@ -1,0 +1,62 @@
+"""Parameters in, a `Result` out."""
+
+import numpy as np
+
+from ttikit.core.arrays import Floats
+from ttikit.core.intervals import around
+from ttikit.core.parameters import unused_warnings
+from ttikit.core.result import Result, TableSource
+from ttikit.core.running import checked_seed, seed_or_new
+from ttikit.inputs.builtin_contacts import load_survey
+from ttikit.models.delve.exact import expect
+from ttikit.models.delve.parameters import Parameters
+from ttikit.models.delve.rules import LEAKS, RESOURCES, days_of, rules_of, settings_of
+from ttikit.scenario.mixing import Distancing, daily_contacts
+
+
+def run(parameters: Parameters | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
+    """Run DELVE's model. `seed` and `threads` matter only with `method="simulate"`."""
+    p = parameters or Parameters()
+    survey = load_survey(p.contacts, p.country)
+    rules, days = rules_of(p), days_of(p)
+    settings = settings_of(p, days.profile)
+    intervals = {}
+    tables: dict[str, TableSource] = {}
+    if p.method == "exact":
+        contacts, unrestricted = (daily_contacts(survey, d, p.under_18_share) for d in (p, Distancing()))
+        leaks, per_infected, per_uninfected = expect(rules, days, settings, contacts, unrestricted)
+        summary = _summary(p, leaks, per_infected, per_uninfected)
+        tables["leaks"] = _leaks_table(leaks)
+    else:
+        from ttikit.models.delve import kernel, simulate
+
+        seed = seed_or_new(seed)
+        infected, uninfected = simulate.simulate(p, survey, rules, days, settings, seed, threads)
+        leaks, used = infected.means[: len(LEAKS)], slice(kernel.TESTS, kernel.BASE)
+        summary = _summary(p, leaks, infected.means[used], uninfected.means[used])
+        daily = p.daily_infections**2 * infected.variances + p.daily_background_illness**2 * uninfected.variances
+        variances = [*infected.variances[[kernel.BASE, kernel.EFFECTIVE]], *daily[used]]
+        intervals = {name: around(summary[name], v) for name, v in zip(summary, variances, strict=True)}
+        lower, upper = zip(*map(around, leaks, infected.variances), strict=False)
+        tables["leaks"] = _leaks_table(leaks) | {"r_lower": lower, "r_upper": upper}
+        cases = np.trim_zeros(infected.histogram, "b")
+        tables["secondary_cases"] = {"infections": np.arange(len(cases)), "cases": cases, "share": cases / cases.sum()}
+    return Result(
+        "delve",
+        p,
+        summary,
+        intervals=intervals,
+        tables=tables,
+        seed=checked_seed(seed),
+        notes=[survey.label],
+        warnings=[*survey.warnings, *unused_warnings(p)],
+    )
+
+
+def _summary(p: Parameters, leaks: Floats, per_infected: Floats, per_uninfected: Floats) -> dict[str, float]:
+    daily = p.daily_infections * per_infected + p.daily_background_illness * per_uninfected
+    return {"r_base": leaks.sum(), "r_effective": leaks[3:].sum(), **dict(zip(RESOURCES, daily, strict=True))}
+
+
+def _leaks_table(leaks: Floats) -> dict[str, object]:
+    return {"part": LEAKS, "r": leaks, "share": leaks / (leaks.sum() or 1)}

@@ -1,0 +1,65 @@
+"""The simulated method: run the kernel over many cases, in flat memory."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ttikit.core.arrays import Floats, Ints
+from ttikit.core.running import in_chunks
+from ttikit.core.streams import root_stream
+from ttikit.inputs.survey import Survey
+from ttikit.models.delve import kernel
+from ttikit.models.delve.parameters import Parameters
+from ttikit.models.delve.rules import Days, Rules, Settings
+
+_CHUNK = 50_000
+_MOST_INFECTIONS = 1000
+
+
+class Sample(NamedTuple):
+    """Each tally's mean and that mean's variance, and the number of cases by infections caused."""
+
+    means: Floats
+    variances: Floats
+    histogram: Ints
+
+
+@lru_cache(maxsize=8)
+def _distinct_rows(survey: Survey, under_18_share: float) -> tuple[Floats, Floats, int]:
+    rows, weights = [], []
+    for group, share in ((survey.adults, 1 - under_18_share), (survey.children, under_18_share)):
+        distinct, which = np.unique(group.counts, axis=0, return_inverse=True)
+        rows.append(distinct)
+        weights.append(share * np.bincount(which.ravel(), group.weights))
+    return np.concatenate(rows), np.cumsum(np.concatenate(weights)), len(rows[0])
+
+
+def simulate(
+    p: Parameters, survey: Survey, rules: Rules, days: Days, settings: Settings, seed: int, threads: int | None
+) -> tuple[Sample, Sample]:
+    """Infected and uninfected primary cases, in the ratio of their daily numbers but never too few of either."""
+    cap = 10**9 if p.max_other_contacts is None else p.max_other_contacts
+    people = kernel.People(
+        *_distinct_rows(survey, p.under_18_share), float(p.work_from_home), float(p.school_from_home), cap
+    )
+    drawn = ("household_profile", "reporting", "isolation", "result", "manual", "app")
+    cumulative = days._replace(**{name: np.cumsum(getattr(days, name)) for name in drawn})
+    root = root_stream(seed)
+
+    def sample(infected: bool, cases: int) -> Sample:
+        def work(start: int, stop: int) -> tuple[Floats, Ints]:
+            sums, histogram = np.zeros((3, kernel.TALLIES)), np.zeros(_MOST_INFECTIONS + 1, dtype=np.int64)
+            kernel.simulate_cases(root, start, stop, infected, people, rules, cumulative, settings, sums, histogram)
+            return sums, histogram
+
+        totals, histogram = np.zeros((3, kernel.TALLIES)), np.zeros(_MOST_INFECTIONS + 1, dtype=np.int64)
+        for sums, counts in in_chunks(work, cases, _CHUNK, threads, "Simulating cases"):
+            totals += sums
+            histogram += counts
+        means = totals[0] / cases
+        return Sample(means, (totals[1] / cases - means**2) / (cases - 1), histogram)
+
+    share = p.daily_infections / (p.daily_infections + p.daily_background_illness or 1)
+    infected_cases = round(p.cases * min(max(share, 0.05), 0.95))
+    return sample(True, infected_cases), sample(False, p.cases - infected_cases)

@@ -1,0 +1,85 @@
+"""What a model supplies. Commands, reports and web forms are all built from this."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Protocol
+
+from ttikit.core.charts import Chart
+from ttikit.core.parameters import ModelParameters
+from ttikit.core.result import Result
+from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.schema import Scenario
+
+
+class Output(NamedTuple):
+    """A summary value's plain label, and how to show it."""
+
+    label: str
+    kind: Literal["number", "share", "count"] = "number"
+
+
+@dataclass(frozen=True)
+class Translation:
+    """A model's parameters for a scenario, and each scenario key it `ignored` or `approximated`, with why."""
+
+    parameters: ModelParameters
+    ignored: Mapping[str, str] = field(default_factory=dict)
+    approximated: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Forward:
+    """A model's part in `assess`.
+
+    `averted` reads the share of transmission stopped from a result. `tracing` says in plain words how the model
+    treats tracing. `shared_summary` and `shared_tables` name what it adds to the assessment.
+    """
+
+    from_scenario: Callable[[Scenario, Baseline], Translation]
+    averted: Callable[[Result], float]
+    tracing: str
+    shared_summary: Sequence[str] = ()
+    shared_tables: Sequence[str] = ()
+    shared_charts: Callable[[Result], Sequence[Chart]] = lambda _: ()
+
+
+class Comparison(NamedTuple):
+    """One published figure beside ours. They agree if they differ by no more than `tolerance`."""
+
+    source: str
+    quantity: str
+    published: float
+    ours: float
+    tolerance: float
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    comparisons: Sequence[Comparison]
+    figures: Sequence[Chart]
+    notes: Sequence[str] = ()
+
+
+class Runner(Protocol):
+    def __call__(self, parameters: Any, *, seed: int | None = None, threads: int | None = None) -> Result: ...
+
+
+@dataclass(frozen=True)
+class Model:
+    """`headline` gives a result in a few plain sentences. `main_table` is the one the terminal shows."""
+
+    name: str
+    title: str
+    question: str
+    source: str
+    parameters: type[ModelParameters]
+    run: Runner
+    outputs: Mapping[str, Output]
+    tables: Mapping[str, str]
+    headline: Callable[[Result], Sequence[str]]
+    charts: Callable[[Result], Sequence[Chart]]
+    limits: Sequence[str]
+    reproduce: Callable[[int, int | None], Reproduction] | None = None
+    forward: Forward | None = None
+    main_table: str | None = None

@@ -1,0 +1,136 @@
+"""The page for `assess`: the answer in plain words, then charts, assumptions and limits."""
+
+from functools import partial
+from typing import Any
+
+from ttikit.analysis.assess import OUTPUTS, forward_of
+from ttikit.core import wording
+from ttikit.core.charts import Chart, Panel, Series
+from ttikit.core.result import Result
+from ttikit.models import registry
+from ttikit.report.page import Grid, KeyFigure, Page, Section, grid_of
+
+_LIMITS = (
+    "These are model estimates, and only as good as the assumptions above. Adherence is rarely measured well.",
+    "Agreement between models is not proof: they share their inputs. The range across them leaves out uncertainty "
+    "in those inputs.",
+    "R describes growth now. Immunity, imported cases and changes in behaviour are not modelled.",
+)
+_PERCENT = partial(wording.percent, decimals=1)
+
+
+def assessment_page(result: Result) -> Page:
+    names = list(result.tables["models"]["model"])
+    shared = [chart for name in names for chart in forward_of(name).shared_charts(result)]
+    assumptions = {"meaning": "Assumption", "key": "Key", "value": "Value", "source": "Source"}
+    left_out = {"model": "Model", "key": "Key", "how": "Treatment", "reason": "Why"}
+    sections = [
+        Section("What the programme stops", charts=[_models_chart(result)], grids=[models_grid(result)], brief=True),
+        Section("Behind the answer", charts=[*shared, _timing_chart(result)]),
+        Section(
+            "Why the models differ on tracing" if len(names) > 1 else "How tracing is modelled",
+            ["Given a perfect test, the models agree on isolation. Each counts tracing in its own way."][
+                : len(names) - 1
+            ],
+            bullets=[forward_of(name).tracing for name in names],
+        ),
+        Section(
+            "Assumptions",
+            ["Times are in days, and shares run from 0 to 1. Defaults are illustrative, not measured."],
+            grids=[grid_of(result.tables["assumptions"], headers=assumptions)],
+        ),
+        Section("What each model left out", grids=[grid_of(result.tables["left_out"], headers=left_out)]),
+        Section("Limits", bullets=_LIMITS),
+        Section("Models", bullets=[f"{name}: {registry.get(name).source}" for name in names]),
+    ]
+    return Page(result.parameters["name"], lead(result), sections, key_figures(result))
+
+
+def _range(result: Result, key: str, show: Any) -> str:
+    low, high = map(show, result.intervals[key])
+    return f"{low} to {high} across {len(result.tables['models'])} models" if low != high else ""
+
+
+def lead(result: Result) -> list[str]:
+    value = result.summary
+    spread = _range(result, "r_tti", wording.decimal)
+    low, high = result.intervals["r_tti"]
+    if low < 1 <= high:
+        verdict = "the models disagree on whether the epidemic would shrink"
+    else:
+        verdict = "the epidemic would shrink" if high < 1 else "that is not below 1, so the epidemic would not shrink"
+    tracing = 100 * (value["averted_tracing"] or 0)
+    sentences = [
+        f"The programme stops {wording.percent(value['averted'])} of transmission, "
+        f"{tracing:z.{0 if tracing >= 1.5 else 1}f} percentage points of it by tracing.",
+        f"R, the number of people each case infects, goes from {wording.decimal(value['r_before'])} to "
+        f"{wording.decimal(value['r_tti'])}{f' ({spread})' if spread else ''}: {verdict}.",
+    ]
+    if value["tests"] is not None:
+        sentences.append(
+            f"At {wording.count(result.parameters['population']['daily_infections'])} infections a day, it takes "
+            f"{wording.count(value['tests'])} tests and {wording.count(value['manual_traces'])} contacts traced by "
+            f"hand each day, and keeps {wording.count(value['quarantine_person_days'])} people in isolation "
+            "or quarantine."
+        )
+    return sentences
+
+
+def key_figures(result: Result) -> list[KeyFigure]:
+    value = result.summary
+    figures = [
+        KeyFigure(
+            OUTPUTS["r_tti"].label, wording.decimal(value["r_tti"]), f"from {wording.decimal(value['r_before'])}"
+        ),
+        KeyFigure(
+            OUTPUTS["averted"].label, wording.percent(value["averted"]), _range(result, "averted", wording.percent)
+        ),
+    ]
+    for key in ("tests", "manual_traces", "quarantine_person_days"):
+        if value[key] is not None:
+            figures.append(KeyFigure(OUTPUTS[key].label, wording.count(value[key])))
+    return figures
+
+
+def models_grid(result: Result) -> Grid:
+    headers = {
+        "model": "Model",
+        "r_before": "R before",
+        "r_isolation": "R, isolation alone",
+        "r_tti": "R, whole programme",
+        "averted_isolation": "Stopped by isolation",
+        "averted_tracing": "Stopped by tracing",
+        "averted": "Stopped in all",
+    }
+    formats: dict[str, Any] = {key: wording.decimal if key.startswith("r_") else _PERCENT for key in headers}
+    return grid_of(result.tables["models"], formats=formats | {"model": str}, headers=headers)
+
+
+def _models_chart(result: Result) -> Chart:
+    table = result.tables["models"]
+    parts = {
+        "Left": table["r_tti"],
+        "Stopped by tracing": (table["r_isolation"] - table["r_tti"]).clip(lower=0),
+        "Stopped by isolation": table["r_before"] - table["r_isolation"],
+    }
+    series = [
+        Series(label, table["model"], part, colour=c) for (label, part), c in zip(parts.items(), (1, 5, 0), strict=True)
+    ]
+    return Chart(
+        "models",
+        "Infections per case, and what stops them",
+        [Panel(series, "Infections per case (R)", kind="stacked-rows", reference=1)],
+        "Each bar is R before the programme, with distancing. The epidemic shrinks if what is left ends before the "
+        "dashed line. Tracing here includes quarantining the household.",
+    )
+
+
+def _timing_chart(result: Result) -> Chart:
+    table = result.tables["timing"]
+    series = Series("Still to come", table["days_from_onset"], table["transmission_to_come"])
+    return Chart(
+        "timing",
+        "Why speed matters",
+        [Panel([series], "Days from symptom onset", "Transmission still to come", percent=True)],
+        "The most that isolating a case on each day could stop.",
+    )

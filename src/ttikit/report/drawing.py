@@ -1,0 +1,203 @@
+"""Drawing a `Chart` with Matplotlib.
+
+Colours are Okabe and Ito's, which colour-blind readers can tell apart. Markers and hatching repeat the
+difference for grey print.
+"""
+
+import io
+import math
+import textwrap
+import threading
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from ttikit.core.charts import Chart, Panel, Series
+
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#999999")
+INK = "#222222"
+_MARKERS = "osD^vPX*"
+_HATCHES = ("", "", "...", "\\\\\\", "xx", "///", "", "--")
+_WIDTH = 8.0
+_MOST_MARKERS = 25
+_STYLE: Any = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#888888",
+    "axes.axisbelow": True,
+    "grid.color": "#E5E5E5",
+    "hatch.linewidth": 0.5,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ttikit",
+    "text.parse_math": False,
+}
+# Matplotlib's settings are global.
+_drawing = threading.Lock()
+
+
+def render(chart: Chart, file_format: str) -> bytes:
+    """The chart as "svg" for a page, which gives the title, or as "png" with its title."""
+    with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The reader's browser has its own fonts.
+        figure = _draw(chart)
+        if file_format == "png":
+            figure.suptitle(textwrap.fill(chart.title, 90), x=0.01, ha="left", fontweight="bold")
+        content = io.BytesIO()
+        figure.savefig(content, format=file_format, dpi=130, metadata={"Date": None})
+    return content.getvalue()
+
+
+def _draw(chart: Chart) -> Figure:
+    rows = math.ceil(len(chart.panels) / chart.columns)
+    figure = Figure(figsize=(_WIDTH, 0.4 + rows * _panel_height(chart, rows)), layout="constrained")
+    grid = figure.subplots(rows, chart.columns, squeeze=False, sharey=chart.share_y).ravel()
+    legend: dict[str, Any] = {}
+    for axes, panel in zip(grid, chart.panels, strict=False):
+        _draw_panel(axes, panel, chart.columns)
+        handles, labels = axes.get_legend_handles_labels()
+        found = dict(zip(labels, handles, strict=True))
+        legend |= {s.label: found[_tag(s)] for s in panel.series if s.label and _tag(s) in found}
+    for axes in grid[len(chart.panels) :]:
+        axes.set_visible(False)
+    if len(legend) > 1:
+        names = [textwrap.shorten(label, 70, placeholder="…") for label in legend]
+        columns = min(len(legend), max(1, 105 // (max(map(len, names)) + 8)))
+        figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(legend) / columns))
+        figure.legend(legend.values(), names, loc="outside lower center", ncols=columns)
+    return figure
+
+
+def _tag(series: Series) -> str:
+    """Matplotlib hides labels that start with an underscore, as a user's may."""
+    return f"series {series.label}"
+
+
+def _panel_height(chart: Chart, rows: int) -> float:
+    panel = chart.panels[0]
+    if panel.kind.endswith("rows"):
+        return 0.4 + 0.38 * len(_categories(panel))
+    return 2.8 if rows == 1 else 2.3 if rows == 2 else 1.9
+
+
+def _categories(panel: Panel) -> list[Any]:
+    return list(dict.fromkeys(name for series in panel.series for name in series.x))
+
+
+def _colour(series: Series, position: int) -> int:
+    return (position if series.colour is None else series.colour) % len(COLOURS)
+
+
+def _draw_panel(axes: Axes, panel: Panel, columns: int) -> None:
+    sideways = panel.kind.endswith("rows")
+    if panel.kind == "lines":
+        for position, series in enumerate(panel.series):
+            _line(axes, series, _colour(series, position))
+    else:
+        _bars(axes, panel, sideways)
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=textwrap.fill(panel.title, 84 // columns))
+    if panel.log_x:
+        axes.set_xscale("log")
+    if panel.log_y:
+        axes.set_yscale("log")
+    _format_axis(axes.xaxis if sideways else axes.yaxis, panel.percent)
+    axes.grid(axis="x" if sideways else "y")
+    x = np.asarray(panel.series[0].x if panel.series else [])
+    if x.dtype.kind == "M":
+        locator = dates.AutoDateLocator(minticks=3, maxticks=14 // columns + 1)  # type: ignore[no-untyped-call]
+        axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    elif x.dtype.kind in "fiu" and not sideways:
+        _format_axis(axes.xaxis, panel.percent_x)
+        if x.dtype.kind != "f" and not panel.log_x:
+            axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if panel.reference is not None:
+        (axes.axvline if sideways else axes.axhline)(panel.reference, color=INK, linestyle="--", linewidth=1)
+
+
+def _format_axis(axis: Axis, percent: bool) -> None:
+    def short(value: float, _: Any = None) -> str:
+        if percent:
+            return f"{round(value * 100, 8):zg}%"
+        for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+            if abs(value) >= size:
+                return f"{value / size:g}{suffix}"
+        return f"{round(value, 10):zg}"
+
+    axis.set_major_formatter(ticker.FuncFormatter(short))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> None:
+    x, y = np.asarray(series.x), np.asarray(series.y, dtype=float)
+    axes.plot(
+        x,
+        y,
+        label=_tag(series),
+        color=ink or COLOURS[colour],
+        linestyle={"solid": "-", "dashed": "--", "points": "none"}[series.style],
+        linewidth=1.6,
+        marker=_MARKERS[colour] if len(x) <= _MOST_MARKERS or series.style == "points" else "",
+        markersize=3.5,
+    )
+    if series.lower is not None:
+        lower, upper = np.asarray(series.lower, dtype=float), np.asarray(series.upper, dtype=float)
+        if series.style == "points":
+            axes.vlines(x, lower, upper, color=COLOURS[colour])
+        else:
+            axes.fill_between(x, lower, upper, color=COLOURS[colour], alpha=0.18, linewidth=0)
+
+
+def _bars(axes: Axes, panel: Panel, sideways: bool) -> None:
+    names = _categories(panel)
+    places, slot = _places(axes, panel, names, sideways)
+    stacked = panel.kind.startswith("stacked")
+    # Series side by side need room only where they share a category.
+    grouped = not stacked and sum(len(series.x) for series in panel.series) > len(names)
+    width = (0.7 if sideways else 0.8) * slot / (len(panel.series) if grouped else 1)
+    tops = np.zeros(len(names))
+    for position, series in enumerate(panel.series):
+        colour = _colour(series, position)
+        if series.style != "solid":
+            _line(axes, series, colour, INK)
+            continue
+        at = [names.index(name) for name in series.x]
+        values = np.nan_to_num(np.asarray(series.y, dtype=float))
+        centres = places[at] + grouped * (position - (len(panel.series) - 1) / 2) * width
+        style: Any = {"color": COLOURS[colour], "hatch": _HATCHES[colour], "edgecolor": "white", "linewidth": 0}
+        bars = (axes.barh if sideways else axes.bar)(centres, values, width, tops[at], label=_tag(series), **style)
+        if series.lower is not None:
+            (axes.hlines if sideways else axes.vlines)(centres, series.lower, series.upper, color=INK, linewidth=1)
+        elif sideways and not stacked:
+            axes.bar_label(bars, fmt="{:z.1%}" if panel.percent else _bar_value, padding=3, color=INK)
+        tops[at] += stacked * values
+    if sideways:
+        axes.invert_yaxis()
+        axes.margins(x=0.02 if stacked else 0.12)
+        axes.tick_params(axis="y", length=0)
+
+
+def _bar_value(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:z.2f}" if abs(value) >= 0.1 else f"{round(value, 4):z.2g}"
+
+
+def _places(axes: Axes, panel: Panel, names: list[Any], sideways: bool) -> tuple[Any, float]:
+    """Where each category's bar stands, and the room between bars. Numbers and dates keep their spacing."""
+    kind = np.asarray(panel.series[0].x).dtype.kind
+    if kind in "fiuM" and not sideways:
+        places = dates.date2num(names) if kind == "M" else np.array(names, dtype=float)  # type: ignore[no-untyped-call]
+        return places, float(np.diff(np.sort(places)).min()) if len(names) > 1 else 1.0
+    labels = [textwrap.fill(str(name), 38 if sideways else 14, max_lines=3, placeholder="…") for name in names]
+    (axes.yaxis if sideways else axes.xaxis).set_ticks(range(len(names)), labels)
+    return np.arange(len(names)), 1.0

@@ -1,0 +1,42 @@
+"""A page as self-contained HTML."""
+
+import base64
+from functools import cache
+from typing import TYPE_CHECKING
+
+from ttikit.core.charts import Chart
+from ttikit.core.result import Result
+from ttikit.report.page import Page
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+def _image_source(chart: Chart) -> str:
+    from ttikit.report.drawing import render
+
+    return "data:image/svg+xml;base64," + base64.b64encode(render(chart, "svg")).decode()
+
+
+@cache
+def templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("ttikit.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["image_source"] = _image_source
+    return environment
+
+
+def render_page(page: Page, result: Result) -> str:
+    return templates().get_template("report.html").render(page=page, result=result)
+
+
+def render_brief(page: Page, result: Result) -> str:
+    """What the terminal shows, for a notebook."""
+    return templates().get_template("brief.html").render(page=page, result=result)

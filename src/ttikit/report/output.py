@@ -1,0 +1,57 @@
+"""Printing and saving a result."""
+
+import io
+import os
+from pathlib import Path
+
+from rich.console import Console
+
+from ttikit.core.errors import InputError
+from ttikit.core.result import Result
+from ttikit.core.writing import atomically, write_text
+from ttikit.report import html, tables
+from ttikit.report.pages import page_for
+from ttikit.report.terminal import print_page
+
+SUFFIXES = (".html", ".json", ".xlsx", ".csv", ".parquet")
+ONE_TABLE_SUFFIXES = (".csv", ".parquet")
+
+
+def as_text(result: Result) -> str:
+    text = io.StringIO()
+    print_page(Console(file=text, width=100, force_jupyter=False, color_system=None), page_for(result), result)
+    lines = [*text.getvalue().splitlines(), *(f"Warning: {warning}" for warning in result.warnings)]
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def as_html_fragment(result: Result) -> str:
+    return html.render_brief(page_for(result), result)
+
+
+def as_report(result: Result) -> str:
+    return html.render_page(page_for(result), result)
+
+
+def checked_suffix(path: str | os.PathLike[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"cannot write {path}: the name must end in {', '.join(SUFFIXES)}.")
+    return suffix
+
+
+def save(result: Result, path: str | os.PathLike[str], table: str | None = None) -> None:
+    suffix = checked_suffix(path)
+    if table is not None and suffix not in ONE_TABLE_SUFFIXES:
+        raise InputError(f"a {suffix} file holds the whole result; only .csv and .parquet take one table.")
+    if suffix == ".html":
+        write_text(path, as_report(result))
+    elif suffix == ".json":
+        write_text(path, result.to_json() + "\n")
+    elif suffix == ".csv":
+        write_text(path, tables.csv_text(tables.one_table(result, table)))
+    else:
+        with atomically(path) as draft:
+            if suffix == ".xlsx":
+                draft.write_bytes(tables.workbook_bytes(result))
+            else:
+                tables.write_parquet(tables.one_table(result, table), draft)

@@ -1,0 +1,37 @@
+"""What every model starts from: transmission before the programme."""
+
+from dataclasses import dataclass
+
+from ttikit.core.errors import InputError
+from ttikit.inputs.builtin_contacts import load_survey
+from ttikit.inputs.survey import Survey
+from ttikit.scenario.mixing import Distancing, infections_by_setting
+from ttikit.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """`attack_scale` is the factor on DELVE's attack rates that gives the pathogen's R0."""
+
+    survey: Survey
+    r_before: float
+    household_share: float
+    attack_scale: float
+
+
+def baseline_of(scenario: Scenario) -> Baseline:
+    population, pathogen = scenario.population, scenario.pathogen
+    try:
+        survey = load_survey(population.contacts, population.country)
+    except InputError as error:
+        raise error.under("population") from None
+    unrestricted = sum(infections_by_setting(survey, Distancing()))
+    household, other = infections_by_setting(survey, population.distancing)
+    if household + other == 0:
+        raise InputError("nobody in the survey has a contact left under this distancing.", "population.contacts")
+    return Baseline(
+        survey,
+        r_before=float(pathogen.r0 * (household + other) / unrestricted),
+        household_share=float(household / (household + other)),
+        attack_scale=float(pathogen.r0 / (unrestricted * pathogen.relative_infectiousness)),
+    )

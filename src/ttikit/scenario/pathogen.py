@@ -1,0 +1,91 @@
+"""The scenario's `[pathogen]` table."""
+
+from functools import cache, cached_property
+from typing import Any
+
+from ttikit.core import fields
+from ttikit.core.delay import Delay
+from ttikit.core.errors import InputError, suggest
+from ttikit.core.parameters import BaseParameters
+from ttikit.inputs.fields import Duration, Offset, as_delay
+from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.timing import Timing, fit_profile, timing_of
+
+_DEFAULT = "sars-cov-2"
+_BY_PRESET: Any = ...
+_SUMMARY_KEYS = ("presymptomatic_share", "generation_interval_mean", "transmission_shape")
+
+
+@cache
+def _preset_values(name: str) -> dict[str, Any]:
+    values = {key: item.value for key, item in PATHOGENS[name].items()}
+    return {key: as_delay(value) if isinstance(value, dict) else value for key, value in values.items()}
+
+
+class Pathogen(BaseParameters):
+    """The disease."""
+
+    preset: str = fields.setting(_DEFAULT, "The pathogen whose values fill this table.")
+    r0: float = fields.reproduction_number(_BY_PRESET, "R with no distancing, testing, tracing or isolation.")
+    dispersion: float = fields.dispersion(_BY_PRESET)
+    asymptomatic_share: float = fields.share(_BY_PRESET, "Share of cases who never have symptoms.")
+    asymptomatic_infectiousness: float = fields.share(
+        _BY_PRESET, "Their infectiousness, relative to a case with symptoms."
+    )
+    incubation: Duration = fields.setting(_BY_PRESET, "From infection to symptom onset.", "days")
+    onset_to_transmission: Offset | None = fields.setting(
+        None, "From a case's onset to each infection they cause; negative before onset.", "days"
+    )
+    presymptomatic_share: float | None = fields.share(
+        None, "Share of transmission before onset, in place of onset_to_transmission."
+    )
+    generation_interval_mean: float | None = fields.number(
+        None, "Mean time from one infection to the next, in place of onset_to_transmission.", "days", gt=0, le=365
+    )
+    transmission_shape: float | None = fields.number(
+        None, "Shape of the gamma profile fitted to those two; 2 unless given.", "shape", ge=0.5, le=1000
+    )
+
+    @classmethod
+    def _with_implied(cls, given: dict[str, Any]) -> dict[str, Any]:
+        name = str(given.get("preset", _DEFAULT)).strip().lower()
+        if name not in PATHOGENS:
+            raise InputError(f"unknown pathogen '{name}'. {suggest(name, PATHOGENS)}", "preset")
+        preset = dict(_preset_values(name))
+        given = {key: value for key, value in given.items() if value is not None}
+        summaries = [key for key in _SUMMARY_KEYS if key in given]
+        if "onset_to_transmission" in given:
+            if summaries:
+                raise InputError(f"give either this or {summaries[0]}, not both.", "onset_to_transmission")
+            preset = {key: value for key, value in preset.items() if key not in _SUMMARY_KEYS}
+        elif summaries and "onset_to_transmission" in preset:
+            timing = timing_of(preset["incubation"], preset.pop("onset_to_transmission"))
+            preset["presymptomatic_share"] = timing.presymptomatic_share
+            preset["generation_interval_mean"] = timing.generation_interval_mean
+        return preset | given | {"preset": name}
+
+    def _check(self) -> None:
+        if self.asymptomatic_share == 1 and self.asymptomatic_infectiousness == 0:
+            raise InputError("is 0 and everyone is asymptomatic, so nobody transmits.", "asymptomatic_infectiousness")
+        _ = self.timing
+
+    @cached_property
+    def profile(self) -> Delay:
+        """Onset to transmission, as given or fitted, before redrawing."""
+        if self.onset_to_transmission is not None:
+            return self.onset_to_transmission
+        share, interval = self.presymptomatic_share or 0.0, self.generation_interval_mean or 0.0
+        return fit_profile(self.incubation, share, interval, self.transmission_shape or 2.0)
+
+    @property
+    def timing(self) -> Timing:
+        return timing_of(self.incubation, self.profile)
+
+    @property
+    def relative_infectiousness(self) -> float:
+        """The average case's infectiousness, relative to one with symptoms."""
+        return 1 - self.asymptomatic_share * (1 - self.asymptomatic_infectiousness)
+
+    @property
+    def symptomatic_transmission_share(self) -> float:
+        return (1 - self.asymptomatic_share) / self.relative_infectiousness

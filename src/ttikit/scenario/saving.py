@@ -1,0 +1,79 @@
+"""A scenario as the text of a file."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ttikit.core.errors import InputError
+from ttikit.core.fields import choices_of, unit_of
+from ttikit.core.parameters import BaseParameters, plain
+from ttikit.inputs import files
+from ttikit.inputs.builtin_contacts import BUILT_IN_CONTACTS
+from ttikit.scenario.presets import PATHOGENS
+
+_HEADING = """\
+# A ttikit scenario. Run it with: ttikit assess THIS_FILE --report report.html
+# Times are days and shares run from 0 to 1. Any delay may be a distribution,
+# such as { family = "gamma", mean = 2, sd = 1 }.
+"""
+
+
+def scenario_text(scenario: BaseParameters, path: Path) -> str:
+    """Every value is written, so a file means the same if defaults change; a preset's are left to it."""
+    values = plain(scenario)
+    pathogen = values["pathogen"]
+    given = {"preset": pathogen["preset"]} | plain(scenario, only_given=True).get("pathogen", {})
+    contacts = values["population"]["contacts"]
+    if contacts != BUILT_IN_CONTACTS and files.on_disk():
+        values["population"]["contacts"] = _relative(contacts, path.parent)
+    stored = values | {"pathogen": given}
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
+    if suffix in (".yaml", ".yml"):
+        import yaml
+
+        return yaml.safe_dump(stored, sort_keys=False, allow_unicode=True)
+    if suffix != ".toml":
+        raise InputError(f"cannot write {path}: a scenario file ends in .toml, .yaml or .json.")
+    return _HEADING + "\n".join(_toml_table(scenario, values, stored, "")) + "\n"
+
+
+def _relative(target: str, folder: Path) -> str:
+    try:
+        path = Path(os.path.relpath(os.path.realpath(target), os.path.realpath(folder))).as_posix()
+    except ValueError:  # On another drive.
+        return os.path.realpath(target)
+    return f"./{path}" if path == BUILT_IN_CONTACTS else path
+
+
+def _toml_table(table: BaseParameters, values: Any, stored: Any, prefix: str) -> Iterator[str]:
+    sections = []
+    for key, field in type(table).model_fields.items():
+        if field.default_factory is not None:
+            sections.append(key)
+            continue
+        unit = unit_of(field)
+        hint = ", ".join(choices_of(field)) or (unit if unit in ("days", "per day") else "")
+        yield f"\n# {field.description}" + (f" ({hint})" if hint else "")
+        active = key in stored and values[key] is not None
+        yield f"{'' if active else '# '}{key} = {toml_value(values[key])}"
+    for key in sections:
+        yield f"\n\n[{prefix}{key}]"
+        if key == "pathogen":
+            yield f"# Presets: {', '.join(PATHOGENS)}."
+            yield "# The preset's values are commented out; uncomment one to override it."
+        yield from _toml_table(getattr(table, key), values[key], stored[key], f"{prefix}{key}.")
+
+
+def toml_value(value: Any) -> str:
+    """One value on one line. TOML has no null, so that is written "none"."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return json.dumps("none" if value is None else value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,129 @@
+"""When transmission happens, once times before the infector's own infection are redrawn."""
+
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ttikit.core.arrays import Floats
+from ttikit.core.delay import Delay
+from ttikit.core.distributions import Adjusted, Distribution, Gamma
+from ttikit.core.errors import InputError
+
+_GRID_POINTS = 2001
+_TAIL = 1e-7
+
+
+class Timing:
+    """A case with incubation period I transmits at onset + X, with X drawn again until X ≥ −I."""
+
+    def __init__(self, incubation: Distribution, profile: Distribution) -> None:
+        self.incubation, self.profile = incubation, profile
+        periods, weights = incubation.nodes
+        kept = 1 - profile.before(-periods)
+        possible = kept > 1e-9
+        if weights[~possible].sum() > 1e-3:
+            raise InputError(
+                f"for {weights[~possible].sum():.1%} of cases, all transmission would come before their own "
+                "infection. Move it later, or lengthen the incubation period.",
+                "onset_to_transmission",
+            )
+        self._periods, self._kept = periods[possible], kept[possible]
+        self._weights = weights[possible] / weights[possible].sum()
+
+    def after_onset(self, days: ArrayLike) -> Floats:
+        """The share of transmission at or after onset + `days`."""
+        later = 1 - self.profile.before(days)
+        # Σ w min(1, later / kept), by cumulative sums: `kept` ascends with the incubation period.
+        split = np.searchsorted(self._kept, later)
+        whole = np.concatenate([[0.0], np.cumsum(self._weights)])
+        partial = np.concatenate([np.cumsum((self._weights / self._kept)[::-1])[::-1], [0.0]])
+        return np.asarray(np.minimum(whole[split] + later * partial[split], 1.0))
+
+    def after_infection(self, days: ArrayLike) -> Floats:
+        """The share of transmission at or after infection + `days`: the generation interval's survival."""
+        later = 1 - self.profile.before(np.asarray(days, dtype=float)[..., None] - self._periods)
+        return np.asarray(np.minimum(later / self._kept, 1.0) @ self._weights)
+
+    def after_delay(self, delay: Distribution) -> float:
+        """The share of transmission at or after onset + a random delay."""
+        days, weights = delay.nodes
+        return float(self.after_onset(days) @ weights)
+
+    @cached_property
+    def presymptomatic_share(self) -> float:
+        return max(0.0, 1 - float(self.after_onset(0.0)))
+
+    @cached_property
+    def generation_interval_mean(self) -> float:
+        days, later = self._by_onset
+        return float(self._periods @ self._weights + days[0] + np.trapezoid(later, days))
+
+    def onset_quantile(self, level: float) -> float:
+        """Days from onset by which this share of transmission has happened."""
+        days, later = self._by_onset
+        return float(days[np.searchsorted(1 - later[:-1], level)])
+
+    @cached_property
+    def _by_onset(self) -> tuple[Floats, Floats]:
+        # Redrawing pushes the shortest incubation periods far into the profile's upper tail.
+        first, last = self.profile.quantile([_TAIL, 1 - _TAIL * max(self._kept[0], 1e-5)])
+        days = np.linspace(max(first, -self._periods[-1]), last, _GRID_POINTS)
+        return days, self.after_onset(days)
+
+    @cached_property
+    def latest_generation(self) -> float:
+        """Days from infection by which all but a thousandth of transmission has happened."""
+        days = np.linspace(0, self._periods[-1] + max(self.onset_quantile(1 - 1e-4), 0), 200)
+        return float(days[np.searchsorted(-self.after_infection(days[:-1]), -1e-3)])
+
+
+@lru_cache(maxsize=256)
+def timing_of(incubation: Delay, profile: Delay) -> Timing:
+    return Timing(incubation.distribution, profile.distribution)
+
+
+@lru_cache(maxsize=256)
+def fit_profile(incubation: Delay, presymptomatic: float, interval: float, shape: float) -> Delay:
+    """The shifted gamma that gives this presymptomatic share and mean generation interval after redrawing."""
+    periods = incubation.distribution
+    if presymptomatic == 0:
+        if interval > periods.mean + 1e-3:
+            return Delay(family="gamma", shape=shape, scale=(interval - periods.mean) / shape)
+    else:
+        fitted = _search(periods, presymptomatic, interval, shape)
+        if fitted:
+            return Delay(family="gamma", shape=shape, scale=fitted[0], shift=fitted[1])
+    raise InputError(
+        f"no gamma profile of shape {shape:g} gives {presymptomatic:.0%} presymptomatic transmission with a mean "
+        f"generation interval of {interval:g} days, when incubation averages {periods.mean:.3g} days. "
+        "A shorter interval goes with a higher share; or give onset_to_transmission instead.",
+        "presymptomatic_share",
+    )
+
+
+def _search(periods: Distribution, share: float, interval: float, shape: float) -> tuple[float, float] | None:
+    from scipy.optimize import brentq
+
+    def timing(scale: float, shift: float) -> Timing:
+        return Timing(periods, Adjusted(Gamma(shape, scale), shift))
+
+    def shift_for(scale: float) -> float:
+        earliest = -float(Gamma(shape, scale).quantile(1 - 1e-6))
+        return float(brentq(lambda shift: timing(scale, shift).presymptomatic_share - share, earliest, 0))
+
+    def miss(scale: float) -> float:
+        return timing(scale, shift_for(scale)).generation_interval_mean - interval
+
+    # The mean can fall and then rise with the scale, so walk up from a narrow profile to the first crossing.
+    scales = np.geomspace(0.02, 100, 40) / np.sqrt(shape)
+    try:
+        narrowest = miss(scales[0])
+        for low, high in pairwise(scales):
+            if miss(high) * narrowest <= 0:
+                scale = float(brentq(miss, low, high, xtol=1e-8))
+                return scale, shift_for(scale)
+    except ValueError:  # Profiles this wide cannot put the share before onset.
+        pass
+    return None

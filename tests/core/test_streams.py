@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from numba import njit
+from scipy import stats
+
+from ttikit.core import streams
+
+
+@njit
+def draw_binomials(root, count, trials, chance):
+    return np.array([streams.binomial(streams.substream(root, index), 3, trials, chance) for index in range(count)])
+
+
+@njit
+def draw_uniforms(root, count):
+    return np.array([[streams.uniform(streams.substream(root, i), slot) for slot in range(3)] for i in range(count)])
+
+
+def test_splitmix64_reference_output():
+    # The first outputs for seed 1234567, as printed by Vigna's reference implementation.
+    outputs = [streams.substream(np.uint64(1234567), index) for index in range(2)]
+    assert outputs == [6457827717110365317, 3203168211198807973]
+
+
+def test_slots_and_neighbouring_streams_are_uniform_and_unrelated():
+    draws = draw_uniforms(streams.root_stream(1), 200_000)
+    assert stats.kstest(draws.ravel(), "uniform").pvalue > 0.001
+    assert np.abs(np.corrcoef(np.hstack([draws[1:], draws[:-1]]).T) - np.eye(6)).max() < 0.01
+
+
+@pytest.mark.parametrize(("trials", "chance"), [(1, 0.3), (12, 0.02), (40, 0.9), (2000, 0.5), (7, 1.0)])
+def test_binomial(trials, chance):
+    draws = np.sort(draw_binomials(streams.root_stream(2), 50_000, trials, chance))
+    counts = np.arange(trials + 1)
+    observed = np.searchsorted(draws, counts, side="right") / len(draws)
+    assert observed == pytest.approx(stats.binom.cdf(counts, trials, chance), abs=0.008)
