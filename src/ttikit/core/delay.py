@@ -113,7 +113,7 @@ def fixed(length: float) -> Delay:
 
 def never_negative(delay: Delay) -> Delay:
     """Refuse a delay that can be negative, or cut it at 0 if that is less than a 1 in 1,000 chance."""
-    negative = float(delay.distribution.before(0))
+    negative = delay.distribution.negative_share
     if negative == 0:
         return delay
     if negative < _NEGLIGIBLE:

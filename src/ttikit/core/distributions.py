@@ -49,6 +49,10 @@ class Distribution(ABC):
         return float(times @ weights)
 
     @cached_property
+    def negative_share(self) -> float:
+        return float(self.before(0))
+
+    @cached_property
     def sd(self) -> float:
         times, weights = self.nodes
         return math.sqrt((times - self.mean) ** 2 @ weights)

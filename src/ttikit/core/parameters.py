@@ -51,6 +51,8 @@ class BaseParameters(BaseModel):
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some values changed. Keys may be dotted: `{"programme.tracing_delay": 2}`."""
+        if not changes:
+            return self
         values = self._given()
         nested: dict[str, dict[str, Any]] = {}
         for key, value in changes.items():

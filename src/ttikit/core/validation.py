@@ -16,7 +16,7 @@ from ttikit.core.fields import choices_of, range_of, types_of, unit_of
 _PERCENT = re.compile(r"(\d+(?:\.\d+)?)\s*%")
 # Three digits after the comma could be thousands, unless a lone zero comes before it.
 _DECIMAL_COMMA = re.compile(r"-?(?:\d+,(?:\d{1,2}|\d{4,})|0,\d+)(?:\s*%)?")
-_types_of = cache(types_of)
+_types_of, _choices_of = cache(types_of), cache(choices_of)
 
 
 def tidy(key: str, value: Any, field: FieldInfo) -> Any:
@@ -28,7 +28,7 @@ def tidy(key: str, value: Any, field: FieldInfo) -> Any:
     if not isinstance(value, str) or str in _types_of(field):
         return value
     text = value.strip()
-    for choice in choices_of(field):
+    for choice in _choices_of(field):
         if text.lower() == choice.lower():
             return choice
     if text.lower() == "none" and type(None) in _types_of(field):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ttikit.core.errors import InputError
 from ttikit.inputs.builtin_contacts import load_survey
 from ttikit.inputs.survey import Survey
-from ttikit.scenario.mixing import Distancing, infections_by_setting
+from ttikit.scenario.mixing import NO_DISTANCING, infections_by_setting
 from ttikit.scenario.schema import Scenario
 
 
@@ -25,7 +25,7 @@ def baseline_of(scenario: Scenario) -> Baseline:
         survey = load_survey(population.contacts, population.country)
     except InputError as error:
         raise error.under("population") from None
-    unrestricted = sum(infections_by_setting(survey, Distancing()))
+    unrestricted = sum(infections_by_setting(survey, NO_DISTANCING))
     household, other = infections_by_setting(survey, population.distancing)
     if household + other == 0:
         raise InputError("nobody in the survey has a contact left under this distancing.", "population.contacts")

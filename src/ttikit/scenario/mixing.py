@@ -55,6 +55,7 @@ class Distancing(BaseParameters):
         return next((name for name, level in _NAMED.items() if level == values), values)
 
 
+NO_DISTANCING = Distancing()
 _NAMED = {"none": LEVELS["S1"]} | LEVELS
 
 

@@ -104,7 +104,8 @@ def _told_after(rules: Rules, days: Days, settings: Settings) -> Floats:
     for row, chances in zip(untold, (days.app, days.manual), strict=True):
         row[1 : len(chances) + 1] = chances
     by_app, by_hand = rules.traces * np.cumsum(untold, axis=1)
-    return np.diff(1 - (1 - rules.app_coverage**2 * by_app) * (1 - settings.met_before[:, None] * by_hand))
+    told: Floats = 1 - (1 - rules.app_coverage**2 * by_app) * (1 - settings.met_before[:, None] * by_hand)
+    return np.diff(told)
 
 
 def _resources(reporter: _Reporter, settings: Settings, contacts: Floats, positive: bool) -> Floats:

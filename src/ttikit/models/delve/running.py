@@ -11,7 +11,7 @@ from ttikit.inputs.builtin_contacts import load_survey
 from ttikit.models.delve.exact import expect
 from ttikit.models.delve.parameters import Parameters
 from ttikit.models.delve.rules import LEAKS, RESOURCES, days_of, rules_of, settings_of
-from ttikit.scenario.mixing import Distancing, daily_contacts
+from ttikit.scenario.mixing import NO_DISTANCING, daily_contacts
 
 
 def run(parameters: Parameters | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
@@ -23,7 +23,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     intervals = {}
     tables: dict[str, TableSource] = {}
     if p.method == "exact":
-        contacts, unrestricted = (daily_contacts(survey, d, p.under_18_share) for d in (p, Distancing()))
+        contacts, unrestricted = (daily_contacts(survey, d, p.under_18_share) for d in (p, NO_DISTANCING))
         leaks, per_infected, per_uninfected = expect(rules, days, settings, contacts, unrestricted)
         summary = _summary(p, leaks, per_infected, per_uninfected)
         tables["leaks"] = _leaks_table(leaks)
