@@ -71,3 +71,18 @@ def pick(stream: Stream, slot: int, cumulative: np.ndarray) -> int:
         low += half * (cumulative[low + half - 1] <= level)
         size -= half
     return low
+
+
+def guide_to(cumulative: np.ndarray) -> np.ndarray:
+    """For `pick_guided`: where to start looking, for each of as many equal steps of chance."""
+    return np.searchsorted(cumulative[:-1], np.arange(len(cumulative)) / len(cumulative), side="right")
+
+
+@rule
+def pick_guided(stream: Stream, slot: int, cumulative: np.ndarray, guide: np.ndarray) -> int:
+    """As `pick`, in constant time however long the list."""
+    level = uniform(stream, slot)
+    index: int = guide[int(level * len(guide))]
+    while index < len(cumulative) - 1 and cumulative[index] <= level:
+        index += 1
+    return index

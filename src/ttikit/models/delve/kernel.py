@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.compiling import kernel, rule
-from ttikit.core.streams import Stream, binomial, happens, pick, substream
+from ttikit.core.streams import Stream, binomial, happens, pick, pick_guided, substream
 from ttikit.models.delve.rules import Days, Rules, Settings
 
 # What is tallied for each case: the six leaks, the four resources, then three totals.
@@ -24,6 +24,7 @@ class People(NamedTuple):
 
     counts: Floats
     cumulative: Floats
+    guide: Ints
     adults: int
     work_from_home: float
     school_from_home: float
@@ -193,7 +194,7 @@ def _whole(count: float, stream: Stream) -> int:
 
 @rule
 def _follow(case: _Case, people: People, rules: Rules, days: Days, settings: Settings, tally: Floats) -> None:
-    row = pick(case.stream, _ROW, people.cumulative)
+    row = pick_guided(case.stream, _ROW, people.cumulative, people.guide)
     _household(case, _whole(people.counts[row, 0], case.stream), rules, days, tally)
     if case.infectiousness == 0 and not (rules.traces and (case.positive or not rules.tracing_awaits_result)):
         return

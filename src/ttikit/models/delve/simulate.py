@@ -7,7 +7,7 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.running import in_chunks
-from ttikit.core.streams import root_stream
+from ttikit.core.streams import guide_to, root_stream
 from ttikit.inputs.survey import Survey
 from ttikit.models.delve import kernel
 from ttikit.models.delve.parameters import Parameters
@@ -26,13 +26,14 @@ class Sample(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _distinct_rows(survey: Survey, under_18_share: float) -> tuple[Floats, Floats, int]:
+def _distinct_rows(survey: Survey, under_18_share: float) -> tuple[Floats, Floats, Ints, int]:
     rows, weights = [], []
     for group, share in ((survey.adults, 1 - under_18_share), (survey.children, under_18_share)):
         distinct, which = np.unique(group.counts, axis=0, return_inverse=True)
         rows.append(distinct)
         weights.append(share * np.bincount(which.ravel(), group.weights))
-    return np.concatenate(rows), np.cumsum(np.concatenate(weights)), len(rows[0])
+    cumulative = np.cumsum(np.concatenate(weights))
+    return np.concatenate(rows), cumulative, guide_to(cumulative), len(rows[0])
 
 
 def simulate(
