@@ -48,3 +48,11 @@ def in_new_process(code):
 def command_time(*arguments, repeats=3):
     command = [sys.executable, "-m", "ttikit", *map(str, arguments)]
     return best_time(lambda: subprocess.run(command, check=True, capture_output=True), repeats)
+
+
+def forget_cached_work(package):
+    for name, module in list(sys.modules.items()):
+        if name.startswith(package):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear") and value.__module__ == name:
+                    value.cache_clear()

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ttikit.core.arrays import Floats
+from ttikit.core.arrays import Floats, floats
 
 # Trapezoids over normal scores: exact to many digits for smooth integrands, with the tails included.
 _SCORES = np.linspace(-5.6, 5.6, 401)
@@ -17,10 +17,6 @@ _NODE_LEVELS = special.ndtr(_SCORES)
 _NODE_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 # Shorter than any time that matters; it tells "before t" from "at or before t".
 INSTANT = 1e-9
-
-
-def _floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=np.float64)
 
 
 class Distribution(ABC):
@@ -36,7 +32,7 @@ class Distribution(ABC):
 
     def before(self, times: ArrayLike) -> Floats:
         """P(T < t)."""
-        return self.cdf(_floats(times) - INSTANT)
+        return self.cdf(floats(times) - INSTANT)
 
     @cached_property
     def nodes(self) -> tuple[Floats, Floats]:
@@ -72,7 +68,7 @@ def mix_whole_days(times: Floats, weights: Floats) -> Floats:
     size = int(floor.max()) + 2
     late = weights * (times - floor)
     mass = np.bincount(floor, weights - late, size) + np.bincount(floor + 1, late, size)
-    return _floats(np.trim_zeros(mass, "b"))
+    return floats(np.trim_zeros(mass, "b"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +77,10 @@ class Gamma(Distribution):
     scale: float
 
     def cdf(self, times: ArrayLike) -> Floats:
-        return _floats(special.gammainc(self.shape, np.maximum(times, 0) / self.scale))
+        return floats(special.gammainc(self.shape, np.maximum(times, 0) / self.scale))
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        return _floats(special.gammaincinv(self.shape, levels) * self.scale)
+        return floats(special.gammaincinv(self.shape, levels) * self.scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +89,10 @@ class Normal(Distribution):
     spread: float
 
     def cdf(self, times: ArrayLike) -> Floats:
-        return _floats(special.ndtr((_floats(times) - self.centre) / self.spread))
+        return floats(special.ndtr((floats(times) - self.centre) / self.spread))
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        return _floats(self.centre + self.spread * special.ndtri(levels))
+        return floats(self.centre + self.spread * special.ndtri(levels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,22 +115,22 @@ class Weibull(Distribution):
 
     def cdf(self, times: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
-            return _floats(-np.expm1(-((np.maximum(times, 0) / self.scale) ** self.shape)))
+            return floats(-np.expm1(-((np.maximum(times, 0) / self.scale) ** self.shape)))
 
     def quantile(self, levels: ArrayLike) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return _floats(self.scale * (-np.log1p(-_floats(levels))) ** (1 / self.shape))
+            return floats(self.scale * (-np.log1p(-floats(levels))) ** (1 / self.shape))
 
 
 def weibull_from_moments(mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, Floats]:
     """Shapes and scales of the Weibull distributions with these means and standard deviations."""
-    target = np.log1p((_floats(sd) / _floats(mean)) ** 2)
+    target = np.log1p((floats(sd) / floats(mean)) ** 2)
     low, high = np.full_like(target, 0.05), np.full_like(target, 1e5)
     for _ in range(50):
         shape = np.sqrt(low * high)
         too_wide = special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape) > target
         low, high = np.where(too_wide, shape, low), np.where(too_wide, high, shape)
-    return shape, _floats(mean) / special.gamma(1 + 1 / shape)
+    return shape, floats(mean) / special.gamma(1 + 1 / shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +150,7 @@ class Histogram(Distribution):
         return np.concatenate([[0.0], np.cumsum(self.weights)])
 
     def cdf(self, times: ArrayLike) -> Floats:
-        times = _floats(times)
+        times = floats(times)
         at = np.maximum(np.searchsorted(self.lower, times, side="right") - 1, 0)
         width = self.upper[at] - self.lower[at]
         offset = times - self.lower[at]
@@ -162,10 +158,10 @@ class Histogram(Distribution):
         return np.minimum(self._cumulative[at] + self.weights[at] * inside, 1.0)
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        levels = _floats(levels)
+        levels = floats(levels)
         at = np.minimum(np.searchsorted(self._cumulative[1:], levels), len(self.weights) - 1)
         inside = np.clip((levels - self._cumulative[at]) / self.weights[at], 0, 1)
-        return _floats(self.lower[at] + inside * (self.upper[at] - self.lower[at]))
+        return floats(self.lower[at] + inside * (self.upper[at] - self.lower[at]))
 
     @cached_property
     def nodes(self) -> tuple[Floats, Floats]:
@@ -190,9 +186,9 @@ class Adjusted(Distribution):
 
     def cdf(self, times: ArrayLike) -> Floats:
         start, end = self.kept
-        return np.clip((self.base.cdf(_floats(times) - self.shift) - start) / (end - start), 0, 1)
+        return np.clip((self.base.cdf(floats(times) - self.shift) - start) / (end - start), 0, 1)
 
     def quantile(self, levels: ArrayLike) -> Floats:
         start, end = self.kept
-        times = self.base.quantile(start + _floats(levels) * (end - start)) + self.shift
+        times = self.base.quantile(start + floats(levels) * (end - start)) + self.shift
         return np.clip(times, self.low, self.high)

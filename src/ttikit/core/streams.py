@@ -74,8 +74,9 @@ def pick(stream: Stream, slot: int, cumulative: np.ndarray) -> int:
 
 
 def guide_to(cumulative: np.ndarray) -> np.ndarray:
-    """For `pick_guided`: where to start looking, for each of as many equal steps of chance."""
-    return np.searchsorted(cumulative[:-1], np.arange(len(cumulative)) / len(cumulative), side="right")
+    """For `pick_guided`: where to start looking, for each of many equal steps of chance."""
+    steps = min(max(4 * len(cumulative), 1024), 65_536)
+    return np.searchsorted(cumulative[:-1], np.arange(steps) / steps, side="right").astype(np.int32)
 
 
 @rule

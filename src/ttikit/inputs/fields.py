@@ -4,10 +4,13 @@ import os
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, PlainValidator
 
+from ttikit.core.curve import BUILT_IN_CURVES, Chance, Curve
 from ttikit.core.delay import Delay, fixed, never_negative
 from ttikit.core.errors import InputError, suggest
+from ttikit.core.fields import share
+from ttikit.core.parameters import BaseParameters
 from ttikit.inputs import files
 from ttikit.inputs.builtin_contacts import BUILT_IN_CONTACTS
 
@@ -31,15 +34,45 @@ def as_delay(value: Any) -> Delay:
 def _from_file(values: dict[str, Any]) -> Delay:
     from ttikit.inputs.delays import read_delay
 
-    path, unit = values.pop("file"), values.pop("unit", "days")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("must be a path in quotes.", "file")
+    path, unit = _path(values.pop("file")), values.pop("unit", "days")
     if unit not in _UNITS:
         raise InputError(f"{unit!r} is not an option. {suggest(str(unit), _UNITS)}", "unit")
     for key in values.keys() - {"shift", "min", "max"}:
         raise InputError("a delay from a file takes only file, unit, shift, min and max.", key)
-    bins = tuple(zip(*read_delay(files.resolve(path), unit), strict=True))
+    bins = tuple(zip(*read_delay(path, unit), strict=True))
     return Delay(family="histogram", bins=bins, **values)
+
+
+def _path(value: Any) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError("must be a path in quotes.", "file")
+    return files.resolve(value)
+
+
+class _Share(BaseParameters):
+    value: float = share(None, "Any share.")
+
+
+def _as_sensitivity(value: Any) -> Chance:
+    if isinstance(value, Curve):
+        return value
+    if isinstance(value, Mapping):
+        if "file" not in value:
+            return Curve(**value)
+        from ttikit.inputs.curves import read_curve
+
+        for key in value.keys() - {"file", "since", "column"}:
+            raise InputError("a curve from a file takes only file, since and column.", key)
+        return read_curve(_path(value["file"]), value.get("since"), value.get("column"))
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        if value.strip().lower() not in BUILT_IN_CURVES:
+            hint = suggest(value, BUILT_IN_CURVES)
+            raise InputError(f"no built-in curve '{value}'. {hint} For your own, write {{ file = \"curve.csv\" }}.")
+        return value.strip().lower()
+    try:
+        return _Share(value=value).value
+    except InputError as error:
+        raise InputError(error.reason) from None
 
 
 def _as_contacts(value: Any) -> Any:
@@ -53,4 +86,5 @@ def _as_contacts(value: Any) -> Any:
 # A time relative to an event, which may be negative.
 Offset = Annotated[Delay, BeforeValidator(as_delay)]
 Duration = Annotated[Delay, BeforeValidator(as_delay), AfterValidator(never_negative)]
+Sensitivity = Annotated[Chance, PlainValidator(_as_sensitivity)]
 Contacts = Annotated[str, BeforeValidator(_as_contacts)]

@@ -83,3 +83,18 @@ class Model:
     reproduce: Callable[[int, int | None], Reproduction] | None = None
     forward: Forward | None = None
     main_table: str | None = None
+
+
+def averted_in_summary(result: Result) -> float:
+    return result.summary["averted"] or 0.0
+
+
+NO_SUPERSPREADING = {"pathogen.dispersion": "Superspreading does not change an average."}
+NO_RESOURCES = dict.fromkeys(
+    ("population.daily_infections", "population.daily_background_illness"), "Resources are not counted."
+)
+
+
+def ignored_by_averages() -> dict[str, str]:
+    """What a model ignores if it gives only the mean effect on R."""
+    return NO_SUPERSPREADING | NO_RESOURCES | {"programme.quarantine_days": "Isolation and quarantine do not end."}

@@ -11,12 +11,9 @@ from ttikit.scenario.schema import Scenario
 
 @dataclass(frozen=True)
 class Baseline:
-    """`attack_scale` is the factor on DELVE's attack rates that gives the pathogen's R0."""
-
     survey: Survey
     r_before: float
     household_share: float
-    attack_scale: float
 
 
 def baseline_of(scenario: Scenario) -> Baseline:
@@ -33,5 +30,4 @@ def baseline_of(scenario: Scenario) -> Baseline:
         survey,
         r_before=float(pathogen.r0 * (household + other) / unrestricted),
         household_share=float(household / (household + other)),
-        attack_scale=float(pathogen.r0 / (unrestricted * pathogen.relative_infectiousness)),
     )

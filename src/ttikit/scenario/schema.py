@@ -13,7 +13,7 @@ from ttikit.core.writing import write_text
 from ttikit.inputs import files
 from ttikit.inputs.builtin_contacts import BUILT_IN_CONTACTS
 from ttikit.inputs.documents import read_document
-from ttikit.inputs.fields import Contacts, Duration
+from ttikit.inputs.fields import Contacts, Duration, Sensitivity
 from ttikit.scenario.mixing import Distancing, as_distancing
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.saving import scenario_text
@@ -41,6 +41,17 @@ class Population(Surveyed):
     )
 
 
+class Screening(BaseParameters):
+    """Regular tests for people with or without symptoms."""
+
+    coverage: float = fields.share(0, "Share of people who are screened regularly.")
+    interval: float = fields.number(7, "Between one screening test and the next.", "days", ge=0.25, le=365)
+    sensitivity: Sensitivity = fields.setting(
+        "lateral-flow", "Of the screening test: a share, pcr, lateral-flow or a curve.", "share"
+    )
+    test_to_result: Duration = fields.setting(0, "From a screening test to its result.", "days")
+
+
 class Programme(BaseParameters):
     """Testing, tracing and isolation."""
 
@@ -62,6 +73,11 @@ class Programme(BaseParameters):
     app_uptake: float = fields.share(0.35, "Share of people with the app. Both people need it; it is instant.")
     quarantine_adherence: float = fields.share(0.65, "Share of told contacts who quarantine.")
     quarantine_days: float = fields.days(14, "Length of quarantine.")
+
+    @property
+    def isolating_share(self) -> float:
+        """Of people with symptoms, tested or not."""
+        return self.test_uptake * self.isolation_adherence + (1 - self.test_uptake) * self.untested_isolation
 
 
 class Scenario(BaseParameters):

@@ -53,7 +53,7 @@ class Timing:
 
     @cached_property
     def presymptomatic_share(self) -> float:
-        return max(0.0, 1 - float(self.after_onset(0.0)))
+        return max(0.0, round(1 - float(self.after_onset(0.0)), 12))
 
     @cached_property
     def generation_interval_mean(self) -> float:

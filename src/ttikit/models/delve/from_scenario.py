@@ -1,10 +1,9 @@
 """DELVE's parameters for a scenario."""
 
-from ttikit.core.errors import CannotRepresentError
 from ttikit.core.result import Result, column_of
 from ttikit.models.delve.parameters import Parameters
 from ttikit.models.delve.presentation import leaks_chart
-from ttikit.models.interface import Forward, Translation
+from ttikit.models.interface import NO_SUPERSPREADING, Forward, Translation
 from ttikit.scenario import mixing
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.daily import daily_timing
@@ -14,10 +13,8 @@ from ttikit.scenario.schema import Scenario
 def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     pathogen, population, programme = scenario.pathogen, scenario.population, scenario.programme
     daily = daily_timing(pathogen.timing)
-    household_rate = baseline.attack_scale * mixing.HOUSEHOLD_ATTACK_RATE
-    other_rate = baseline.attack_scale * mixing.NON_HOUSEHOLD_ATTACK_RATE * mixing.INFECTIOUS_DAYS / len(daily.profile)
-    if max(household_rate, other_rate) > 1:
-        raise CannotRepresentError(f"an R0 of {pathogen.r0:g} on these contacts needs an attack rate above 100%.")
+    # The paper's balance between settings is kept, however long the infectious period.
+    other_rate = mixing.NON_HOUSEHOLD_ATTACK_RATE * mixing.INFECTIOUS_DAYS / len(daily.profile)
     traces = programme.trace_on != "never"
     on_symptoms = programme.trace_on == "symptoms"
     parameters = Parameters(
@@ -28,7 +25,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         **dict(population.distancing),
         asymptomatic_share=pathogen.asymptomatic_share,
         asymptomatic_infectiousness=pathogen.asymptomatic_infectiousness,
-        household_attack_rate=household_rate,
+        r_base=pathogen.r0,
         work_attack_rate=other_rate,
         other_attack_rate=other_rate,
         profile=tuple(daily.profile),
@@ -55,7 +52,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     )
     return Translation(
         parameters,
-        ignored={"pathogen.dispersion": "Superspreading does not change an average."},
+        ignored=NO_SUPERSPREADING,
         approximated={
             "pathogen.onset_to_transmission": (
                 f"Taken in whole days. Contacts are counted from {daily.onset_day} days before onset."
@@ -74,8 +71,8 @@ FORWARD = Forward(
     from_scenario,
     _averted,
     tracing=(
-        "DELVE follows one case and their contacts. It credits tracing with the share of each quarantined contact's "
-        "transmission still to come, and only cases who report symptoms are traced from."
+        "DELVE follows one case and their contacts, and traces from every case who tests, isolating or not. Tracing "
+        "is credited with the share of each quarantined contact's transmission that is still to come."
     ),
     shared_summary=("tests", "manual_traces", "quarantine_person_days"),
     shared_tables=("leaks",),

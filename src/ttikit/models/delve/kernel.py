@@ -222,19 +222,21 @@ def simulate_cases(
     sums: Floats,
     histogram: Ints,
 ) -> None:
-    """Add each case's tallies to `sums[0]` and their squares to `sums[1]`; `sums[2]` is scratch space."""
+    """Add each case's tallies to `sums[0]` and their squares to `sums[1]`; `sums[2]` is zeroed scratch space."""
     tally = sums[2]
     for index in range(start, stop):
         case = _draw_case(substream(root, 2 * index + infected), infected, rules, days)
-        for column in range(TALLIES):
-            tally[column] = 0.0
+        if not (infected or case.reports or case.isolation_day < _NEVER):
+            continue
         tally[TESTS] = case.reports and rules.traces
         tally[PERSON_DAYS] = (case.isolation_day < _NEVER) * case.quarantine_length
         if infected or case.reports:
             _follow(case, people, rules, days, settings, tally)
-        tally[EFFECTIVE] = tally[ASYMPTOMATIC] + tally[SILENT] + tally[REPORTING]
-        tally[BASE] = tally[EFFECTIVE] + tally[DISTANCING] + tally[ISOLATION] + tally[TRACING]
-        for column in range(TALLIES):
+        if infected:
+            tally[EFFECTIVE] = tally[ASYMPTOMATIC] + tally[SILENT] + tally[REPORTING]
+            tally[BASE] = tally[EFFECTIVE] + tally[DISTANCING] + tally[ISOLATION] + tally[TRACING]
+            histogram[min(int(tally[INFECTIONS]), len(histogram) - 1)] += 1
+        for column in range(0 if infected else TESTS, TALLIES if infected else BASE):
             sums[0, column] += tally[column]
             sums[1, column] += tally[column] ** 2
-        histogram[min(int(tally[INFECTIONS]), len(histogram) - 1)] += 1
+            tally[column] = 0.0

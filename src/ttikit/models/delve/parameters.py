@@ -70,6 +70,7 @@ class Parameters(Surveyed, ModelParameters):
     other_met_before: float = fields.share(_OTHER_MET_BEFORE["S3"], "The same for other contacts.")
 
     # Levers the paper lacks. Each default is the paper's behaviour.
+    r_base: float | None = fields.reproduction_number(None, "Scale all infections to this R with no measures.")
     test_uptake: float | None = fields.share(None, "Share who report symptoms, if not compliance.")
     quarantine_adherence: float | None = fields.share(None, "Share of contacts who quarantine, if not compliance.")
     isolation_adherence: float = fields.share(1, "Share of reporting cases who isolate.")
@@ -94,6 +95,8 @@ class Parameters(Surveyed, ModelParameters):
     def _check(self) -> None:
         if self.strategy == "no-tracing" and self.household_trigger == "positive":
             raise InputError("cannot be 'positive' under no-tracing, which has no tests.", "household_trigger")
+        if self.r_base is not None and self.method == "simulate":
+            raise InputError("needs the exact method; to simulate, change the attack rates instead.", "r_base")
         if self.profile and len(self.profile) > MAX_STEPS:
             raise InputError(f"may have up to {MAX_STEPS} days.", "profile")
 

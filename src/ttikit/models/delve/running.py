@@ -25,6 +25,8 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     if p.method == "exact":
         contacts, unrestricted = (daily_contacts(survey, d, p.under_18_share) for d in (p, NO_DISTANCING))
         leaks, per_infected, per_uninfected = expect(rules, days, settings, contacts, unrestricted)
+        if p.r_base is not None and leaks.any():
+            leaks = leaks * p.r_base / leaks.sum()
         summary = _summary(p, leaks, per_infected, per_uninfected)
         tables["leaks"] = _leaks_table(leaks)
     else:

@@ -26,7 +26,7 @@ class Sample(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _distinct_rows(survey: Survey, under_18_share: float) -> tuple[Floats, Floats, Ints, int]:
+def _distinct_rows(survey: Survey, under_18_share: float) -> tuple[Floats, Floats, np.ndarray, int]:
     rows, weights = [], []
     for group, share in ((survey.adults, 1 - under_18_share), (survey.children, under_18_share)):
         distinct, which = np.unique(group.counts, axis=0, return_inverse=True)

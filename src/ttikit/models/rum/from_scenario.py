@@ -1,0 +1,50 @@
+"""Rùm's parameters for a scenario."""
+
+from ttikit.models.interface import Forward, Translation, averted_in_summary, ignored_by_averages
+from ttikit.models.rum.parameters import Parameters
+from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.schema import Scenario
+
+
+def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
+    pathogen, programme = scenario.pathogen, scenario.programme
+    traces = programme.trace_on != "never"
+    to_result = (programme.onset_to_test, programme.test_to_result)
+    parameters = Parameters(
+        r_without=baseline.r_before,
+        # Chains are sampled backward from infections, so each person in one is weighted by their transmission.
+        symptomatic_share=pathogen.symptomatic_transmission_share,
+        curve=pathogen.profile,
+        incubation=pathogen.incubation,
+        serial_interval=None,
+        ascertainment=programme.test_uptake,
+        isolation_if_tested=programme.isolation_adherence,
+        isolation_if_untested=programme.untested_isolation,
+        isolation_if_contacted=programme.quarantine_adherence,
+        onset_to_isolation=programme.onset_to_isolation,
+        test_sensitivity=programme.test_sensitivity,
+        onset_to_result=to_result,
+        onset_to_trigger=programme.onset_to_test if programme.trace_on == "symptoms" else to_result,
+        cases_reached=1,
+        infections_listed=1,
+        contacts_reached=traces * programme.tracing_coverage,
+        contact_time=programme.tracing_delay,
+        app_coverage=traces * programme.app_uptake**2,
+        household_share=baseline.household_share,
+        household_coverage=traces * programme.household_coverage,
+    )
+    approximated = {"pathogen.incubation": "A contact's incubation period is independent of when they transmit."}
+    if programme.trace_on == "symptoms" and programme.test_sensitivity < 1:
+        approximated["programme.test_sensitivity"] = "Quarantine that a false negative cuts short counts for nothing."
+    return Translation(parameters, ignored_by_averages(), approximated)
+
+
+FORWARD = Forward(
+    from_scenario,
+    averted_in_summary,
+    tracing=(
+        "Rùm follows a chain of three people, and takes the first infection as given. It does not allow that "
+        "infectors who test have mostly isolated too, and so cause fewer infections. That leaves more contacts to "
+        "trace, and usually the highest estimate."
+    ),
+)

@@ -1,0 +1,70 @@
+"""Parameters in, a `Result` out."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ttikit.core.curve import curve_notes
+from ttikit.core.delay import Delay
+from ttikit.core.errors import InputError
+from ttikit.core.parameters import unused_warnings
+from ttikit.core.result import Result
+from ttikit.core.running import checked_seed
+from ttikit.models.rum import timings
+from ttikit.models.rum.chains import chains_cut
+from ttikit.models.rum.hourly import HOURS, Hourly, hourly
+from ttikit.models.rum.parameters import BASELINES, Parameters
+
+
+def run(parameters: Parameters | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
+    """Run the Rùm model. Nothing in it is random."""
+    p = parameters or Parameters()
+    cut = chains_cut(p)
+    curve = timings.infection_timing(p.curve, p.incubation, p.serial_interval).curve
+    r_without = p.r_without or _r_without(p, cut.total)
+    summary = {
+        "averted": cut.total,
+        "averted_symptoms": cut.symptoms,
+        "averted_screening": cut.untraced - cut.symptoms,
+        "averted_tracing": cut.total - cut.untraced,
+        "presymptomatic_share": float(curve.by(np.array([-1]))[0]),
+        "r_without": r_without,
+        "r_reduction": r_without * cut.total,  # Equation 19
+    }
+    notes = curve_notes(p.screening.sensitivity) if p.screening.coverage else []
+    if isinstance(p.contact_time, str):
+        notes.append(f"The {p.contact_time} contact time is a fit to the DHSC's histogram.")
+    tables = {"timing": lambda: _timing_table(p)}
+    return Result("rum", p, summary, tables=tables, seed=checked_seed(seed), notes=notes, warnings=unused_warnings(p))
+
+
+def _r_without(p: Parameters, averted: float) -> float:
+    """Equation 18."""
+    if p.r_observed_under != "this-programme":
+        averted = _averted_in_october(p.r_observed_under, p.symptomatic_share, p.curve, p.incubation, p.serial_interval)
+    if averted > 1 - 1e-9:
+        raise InputError("cannot have been observed under a programme that stops all transmission.", "r_observed")
+    return p.r_observed / (1 - averted)
+
+
+@lru_cache(maxsize=64)
+def _averted_in_october(
+    baseline: str, symptomatic: float, curve: str | Delay, incubation: Delay, serial: Delay | None
+) -> float:
+    disease = {"symptomatic_share": symptomatic, "curve": curve, "incubation": incubation, "serial_interval": serial}
+    values: dict[str, Any] = BASELINES[baseline] | disease
+    return chains_cut(Parameters(**values)).total
+
+
+def _timing_table(p: Parameters) -> dict[str, Any]:
+    curve, serial = timings.infection_timing(p.curve, p.incubation, p.serial_interval)
+    delays: dict[str, Hourly] = {
+        "secondary_infected": curve,
+        "secondary_reached": hourly(p.onset_to_trigger) + timings.contact_time(p),
+        "tertiary_infected": curve + serial,
+    }
+    first = min(delay.quantile(0.002) for delay in delays.values())
+    last = max(delay.quantile(0.99) for delay in delays.values())
+    hours = np.unique(np.linspace(first - 1, last + 1, 120).astype(np.int64))
+    return {"days_from_onset": hours / HOURS} | {name: delay.by(hours) for name, delay in delays.items()}
