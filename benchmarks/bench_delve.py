@@ -1,4 +1,4 @@
-from measuring import Figure, best_time, command_time, gamma_draw_time, in_new_process
+from measuring import Figure, best_time, command_time, gamma_draws_each, in_new_process
 
 from ttikit.models import delve
 from ttikit.models.delve.parameters import STRATEGIES
@@ -11,8 +11,8 @@ def measure():
     yield Figure("an exact scenario, parameters included", exact * 1e3, "ms", 1)
 
     scenarios = [delve.Parameters.preset(*names, method="simulate") for names in presets]
-    simulated = best_time(lambda: [delve.run(scenario, seed=1, threads=1) for scenario in scenarios], 3)
-    cost = simulated / len(scenarios) / scenarios[0].cases / gamma_draw_time()
+    cases = sum(scenario.cases for scenario in scenarios)
+    cost = gamma_draws_each(lambda: [delve.run(scenario, seed=1, threads=1) for scenario in scenarios], cases, 7)
     yield Figure("a simulated case and scenario, one thread", cost, "gamma draws", 10)
 
     code = "import ttikit; ttikit.run('delve', {{'method': 'simulate', 'cases': {}}})"

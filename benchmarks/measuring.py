@@ -56,3 +56,15 @@ def forget_cached_work(package):
             for value in vars(module).values():
                 if hasattr(value, "cache_clear") and value.__module__ == name:
                     value.cache_clear()
+
+
+def speed_up(slow, fast, repeats=15):
+    """The median ratio of timings taken in turn, so that a machine whose speed drifts affects both alike."""
+    slow(), fast()
+    return float(np.median([best_time(slow, 1) / best_time(fast, 1) for _ in range(repeats)]))
+
+
+def gamma_draws_each(work, items, repeats=15):
+    """The cost of each of `work`'s items, in draws as `gamma_draw_time` makes them."""
+    generator = np.random.default_rng(1)
+    return speed_up(work, lambda: generator.gamma(2.8, 1.0, 1_000_000), repeats) * 1_000_000 / items

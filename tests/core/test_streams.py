@@ -16,10 +16,23 @@ def draw_uniforms(root, count):
     return np.array([[streams.uniform(streams.substream(root, i), slot) for slot in range(3)] for i in range(count)])
 
 
-def test_splitmix64_reference_output():
-    # The first outputs for seed 1234567, as printed by Vigna's reference implementation.
-    outputs = [streams.substream(np.uint64(1234567), index) for index in range(2)]
-    assert outputs == [6457827717110365317, 3203168211198807973]
+@njit
+def draw_tosses(root, count):
+    return np.array([[streams.happens(streams.substream(root, i), s, 0.3) for s in range(4)] for i in range(count)])
+
+
+def test_the_generator_is_wyrand():
+    state = 1234567
+    for index in range(5):
+        state = (state + 0xA0761D6478BD642F) % 2**64
+        high, low = divmod(state * (state ^ 0xE7037ED1A0B428DB), 2**64)
+        assert streams.substream(np.uint64(1234567), index) == high ^ low
+
+
+def test_chances_that_share_a_number_are_unrelated():
+    tosses = draw_tosses(streams.root_stream(1), 200_000)
+    assert tosses.mean(axis=0) == pytest.approx([0.3] * 4, abs=0.004)
+    assert np.abs(np.corrcoef(tosses.T) - np.eye(4)).max() < 0.01
 
 
 def test_slots_and_neighbouring_streams_are_uniform_and_unrelated():

@@ -43,7 +43,7 @@ settings_of_scenarios = st.fixed_dictionaries(
     }
 )
 # What keeps the simulating models quick and on common ground.
-COMMON = {}
+COMMON = {"simulation.max_cases": 100, "simulation.outbreaks": 4000, "simulation.initial_cases": 20}
 
 
 def scenario_of(pathogen, *changes):
@@ -111,6 +111,7 @@ OTHER_VALUES = {
     "pathogen.onset_to_transmission": {"family": "normal", "mean": 2, "sd": 2},
     "population.distancing": "S4",
     "programme.trace_on": "symptoms",
+    "simulation.max_days": 25,
 }
 
 
@@ -126,4 +127,5 @@ def test_every_key_changes_a_result_or_is_listed_as_ignored(model, tmp_path):
             continue
         changed = usual.replace({key: others[key] if key in others else type(value)(value / 2)})
         result = ttikit.run(model, changed, seed=1)
-        assert result.summary != before or any(note.startswith(f"Ignored {key}") for note in result.notes), key
+        ignored = [note.split()[1] for note in result.notes if note.startswith("Ignored")]
+        assert result.summary != before or f"{key}.".startswith(tuple(ignored)), key

@@ -51,3 +51,8 @@ class Chart:
     caption: str = ""
     columns: int = 1
     share_y: bool = False
+
+
+def with_interval(label: str, table: Any, x: str, y: str, colour: int | None = None) -> Series:
+    """A table's column `y`, between its `_lower` and `_upper` columns."""
+    return Series(label, table[x], table[y], table[f"{y}_lower"], table[f"{y}_upper"], colour=colour)

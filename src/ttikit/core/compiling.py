@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from ttikit.core import progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"nnan", "nsz"}}
+_SHARED = ("compiling.py", "ensemble.py", "sampling.py", "streams.py")
 _entry_points: dict[Any, str] = {}
 
 
@@ -25,6 +27,12 @@ def rule(function: F) -> F:
     It may not allocate. That lets Numba drop reference counting, which otherwise costs more than the rules.
     """
     return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+
+
+@rule
+def unsigned(index: int) -> np.uint64:
+    """Indexing with this spares Numba's test for a negative index."""
+    return np.uint64(index)
 
 
 def kernel(model: str) -> Callable[[F], F]:
@@ -49,7 +57,7 @@ def kernel(model: str) -> Callable[[F], F]:
 def _cache_folder(configured: str, source: Path) -> Path:
     """Numba only notices edits to the entry point's own file, so name the folder after all it can call."""
     digest = hashlib.sha256()
-    for path in [*sorted(source.glob("*.py")), Path(__file__), Path(__file__).with_name("streams.py")]:
+    for path in [*sorted(source.glob("*.py")), *(Path(__file__).with_name(name) for name in _SHARED)]:
         digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     return Path(configured or home) / "ttikit" / digest.hexdigest()[:16]

@@ -2,12 +2,13 @@
 
 import os
 import secrets
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
 from numbers import Integral
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from ttikit.core import progress
 from ttikit.core.errors import InputError
@@ -37,6 +38,20 @@ def thread_count(threads: int | None) -> int:
     if threads is not None:
         return _whole(threads, "threads", 1, MAX_THREADS)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class PerThread(Generic[T]):
+    """One scratch object for each thread that asks, so that chunks need not allocate their own."""
+
+    def __init__(self, make: Callable[[], T]) -> None:
+        self._make = make
+        self.made: dict[int, T] = {}
+
+    def get(self) -> T:
+        thread = threading.get_ident()
+        if thread not in self.made:
+            self.made[thread] = self._make()
+        return self.made[thread]
 
 
 def in_chunks(work: Callable[[int, int], T], total: int, size: int, threads: int | None, label: str) -> Iterator[T]:

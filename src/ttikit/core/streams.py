@@ -1,19 +1,23 @@
 """Random streams for compiled kernels.
 
-A stream is a 64-bit key, and draw n of it is SplitMix64's output n (Steele, Lea and Flood 2014): a pure
+A stream is a 64-bit key, and draw n of it is output n of Wang Yi's wyrand generator: a pure
 function with no state. Each outbreak, person and random quantity has its own stream or slot. So results do
 not depend on threads, and two policies run on one seed meet the same people and the same luck.
 """
 
-import numpy as np
+from typing import Any
 
-from ttikit.core.compiling import rule
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ttikit.core.compiling import rule, unsigned
 
 Stream = np.uint64
 
-_STEP = np.uint64(0x9E3779B97F4A7C15)
-_MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
-_MIX_2 = np.uint64(0x94D049BB133111EB)
+_STEP = np.uint64(0xA0761D6478BD642F)
+_MIX = np.uint64(0xE7037ED1A0B428DB)
 # Few enough trials that the chance of no success does not underflow.
 _BLOCK = 512
 
@@ -23,12 +27,23 @@ def root_stream(seed: int) -> Stream:
     return Stream(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _folded_product(typing_context: Any, left: Any, right: Any) -> Any:
+    """The two halves of a 128-bit product, XORed. It is one instruction, but Numba has no name for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        narrow, wide = ir.IntType(64), ir.IntType(128)
+        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        return builder.trunc(builder.xor(product, builder.lshr(product, wide(64))), narrow)
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
 @rule
 def substream(stream: Stream, index: int) -> Stream:
-    bits = stream + np.uint64(index + 1) * _STEP
-    bits = (bits ^ (bits >> np.uint64(30))) * _MIX_1
-    bits = (bits ^ (bits >> np.uint64(27))) * _MIX_2
-    return bits ^ (bits >> np.uint64(31))
+    state = stream + np.uint64(index + 1) * _STEP
+    bits: Stream = _folded_product(state, state ^ _MIX)
+    return bits
 
 
 @rule
@@ -39,7 +54,9 @@ def uniform(stream: Stream, slot: int) -> float:
 
 @rule
 def happens(stream: Stream, slot: int, chance: float) -> bool:
-    return uniform(stream, slot) < chance
+    """Slots 2n and 2n + 1 take a half each of one number, from the stream's negative side."""
+    half = substream(stream, -2 - (slot >> 1)) >> np.uint64(32 * (slot & 1)) & np.uint64(0xFFFFFFFF)
+    return float(np.int64(half)) < chance * 2.0**32
 
 
 @rule
@@ -83,7 +100,7 @@ def guide_to(cumulative: np.ndarray) -> np.ndarray:
 def pick_guided(stream: Stream, slot: int, cumulative: np.ndarray, guide: np.ndarray) -> int:
     """As `pick`, in constant time however long the list."""
     level = uniform(stream, slot)
-    index: int = guide[int(level * len(guide))]
-    while index < len(cumulative) - 1 and cumulative[index] <= level:
+    index: int = guide[unsigned(int(level * len(guide)))]
+    while cumulative[unsigned(index)] <= level and index < len(cumulative) - 1:
         index += 1
     return index

@@ -89,7 +89,10 @@ def averted_in_summary(result: Result) -> float:
     return result.summary["averted"] or 0.0
 
 
-NO_SUPERSPREADING = {"pathogen.dispersion": "Superspreading does not change an average."}
+NO_OUTBREAKS = {
+    "pathogen.dispersion": "Superspreading does not change an average.",
+    "simulation": "No outbreaks are simulated.",
+}
 NO_RESOURCES = dict.fromkeys(
     ("population.daily_infections", "population.daily_background_illness"), "Resources are not counted."
 )
@@ -97,4 +100,4 @@ NO_RESOURCES = dict.fromkeys(
 
 def ignored_by_averages() -> dict[str, str]:
     """What a model ignores if it gives only the mean effect on R."""
-    return NO_SUPERSPREADING | NO_RESOURCES | {"programme.quarantine_days": "Isolation and quarantine do not end."}
+    return NO_OUTBREAKS | NO_RESOURCES | {"programme.quarantine_days": "Isolation and quarantine do not end."}

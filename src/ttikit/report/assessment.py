@@ -66,6 +66,10 @@ def lead(result: Result) -> list[str]:
         f"R, the number of people each case infects, goes from {wording.decimal(value['r_before'])} to "
         f"{wording.decimal(value['r_tti'])}{f' ({spread})' if spread else ''}: {verdict}.",
     ]
+    if value["p_large_outbreak"] is not None:
+        cases = result.parameters["simulation"]["initial_cases"]
+        chance = wording.percent(value["p_large_outbreak"])
+        sentences[-1] += f" The chance that a cluster of {cases:,} grows into a large outbreak is {chance}."
     if value["tests"] is not None:
         sentences.append(
             f"At {wording.count(result.parameters['population']['daily_infections'])} infections a day, it takes "
@@ -86,6 +90,10 @@ def key_figures(result: Result) -> list[KeyFigure]:
             OUTPUTS["averted"].label, wording.percent(value["averted"]), _range(result, "averted", wording.percent)
         ),
     ]
+    if value["p_large_outbreak"] is not None:
+        interval = " to ".join(wording.percent(bound, 1) for bound in result.intervals["p_large_outbreak"])
+        chance = wording.percent(value["p_large_outbreak"])
+        figures.append(KeyFigure(OUTPUTS["p_large_outbreak"].label, chance, f"95% interval {interval}"))
     for key in ("tests", "manual_traces", "quarantine_person_days"):
         if value[key] is not None:
             figures.append(KeyFigure(OUTPUTS[key].label, wording.count(value[key])))

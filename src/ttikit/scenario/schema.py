@@ -17,6 +17,7 @@ from ttikit.inputs.fields import Contacts, Duration, Sensitivity
 from ttikit.scenario.mixing import Distancing, as_distancing
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.saving import scenario_text
+from ttikit.scenario.simulation import Simulation
 
 FORMAT_VERSION = 1
 
@@ -88,6 +89,7 @@ class Scenario(BaseParameters):
     pathogen: Pathogen = fields.setting(Pathogen, "The disease.")
     population: Population = fields.setting(Population, "Who meets whom, and the size of the epidemic.")
     programme: Programme = fields.setting(Programme, "Testing, tracing and isolation.")
+    simulation: Simulation = fields.setting(Simulation, "For the models that simulate outbreaks.")
 
     def __init__(self, /, **values: Any) -> None:
         # First, so that a newer file's new keys are not reported as misspellings.

@@ -3,7 +3,7 @@
 from ttikit.core.result import Result, column_of
 from ttikit.models.delve.parameters import Parameters
 from ttikit.models.delve.presentation import leaks_chart
-from ttikit.models.interface import NO_SUPERSPREADING, Forward, Translation
+from ttikit.models.interface import NO_OUTBREAKS, Forward, Translation
 from ttikit.scenario import mixing
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.daily import daily_timing
@@ -52,7 +52,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     )
     return Translation(
         parameters,
-        ignored=NO_SUPERSPREADING,
+        ignored=NO_OUTBREAKS,
         approximated={
             "pathogen.onset_to_transmission": (
                 f"Taken in whole days. Contacts are counted from {daily.onset_day} days before onset."

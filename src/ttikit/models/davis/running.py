@@ -1,0 +1,83 @@
+"""Parameters in, a `Result` out."""
+
+from typing import Any
+
+import numpy as np
+
+from ttikit.core.arrays import Floats, Ints
+from ttikit.core.intervals import ratio_of_sums, wilson
+from ttikit.core.parameters import unused_warnings
+from ttikit.core.result import Result, TableSource
+from ttikit.core.running import seed_or_new
+from ttikit.models.davis.parameters import Parameters
+
+_MOST_ROWS = 2000
+
+
+def run(parameters: Parameters | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
+    """Simulate outbreaks. One seed gives the same result on any number of threads."""
+    from ttikit.core.ensemble import quantile_table
+    from ttikit.models.davis import kernel, simulate
+
+    p, seed = parameters or Parameters(), seed_or_new(seed)
+    sizes, large, moments, histograms = simulate.simulate(p, seed, threads)
+    summary: dict[str, float | None] = {"p_large_outbreak": large.mean()}
+    intervals: dict[str, Any] = {"p_large_outbreak": wilson(large.sum(), p.outbreaks)}
+    for name, top, bottom in (
+        ("r_effective", kernel.OFFSPRING, kernel.PARENTS),
+        ("averted", kernel.AVERTED, kernel.INFECTIOUSNESS),
+        ("r_outbreak_mean", kernel.MEAN_RATIO, kernel.ONE),
+    ):
+        summary[name], intervals[name] = ratio_of_sums(moments, top, bottom, p.outbreaks)
+    risk = _risk_by_size(p, sizes, large)
+    summary["threshold_cases"] = _first_half(risk["cases"], risk["p_large_outbreak"])
+    intervals["threshold_cases"] = tuple(
+        _first_half(risk["cases"], risk[f"p_large_outbreak_{end}"]) for end in ("upper", "lower")
+    )
+    summary["total_cases"] = sizes.sum()
+    step = -(-len(risk["cases"]) // _MOST_ROWS)
+    tables: dict[str, TableSource] = {
+        "risk": {name: column[::step] for name, column in risk.items()},
+        "final_sizes": lambda: _final_sizes(sizes, large),
+        "weekly": lambda: (
+            {"week": np.arange(1, len(histograms) + 1)} | quantile_table(histograms, p.outbreaks, kernel.WEEKLY)
+        ),
+    }
+    if p.line_list:
+        tables["line_list"] = simulate.line_list(p, seed, p.line_list - 1, int(sizes[p.line_list - 1]))
+    return Result(
+        "davis",
+        p,
+        summary,
+        intervals=intervals,
+        tables=tables,
+        seed=seed,
+        notes=["r_outbreak_mean is the paper's measure, kept for comparison only: extinctions bias it far below R."],
+        warnings=unused_warnings(p),
+    )
+
+
+def _risk_by_size(p: Parameters, sizes: Ints, large: np.ndarray) -> dict[str, Any]:
+    """Of the outbreaks that reach each size, the share that become large."""
+    capped = np.minimum(sizes, p.max_cases)
+    reached, became_large = (
+        np.cumsum(np.bincount(group, minlength=capped.max() + 1)[::-1])[::-1][p.initial_cases :]
+        for group in (capped, capped[large])
+    )
+    lower, upper = wilson(became_large, reached)
+    return {
+        "cases": np.arange(p.initial_cases, capped.max() + 1),
+        "outbreaks": reached,
+        "p_large_outbreak": became_large / reached,
+        "p_large_outbreak_lower": lower,
+        "p_large_outbreak_upper": upper,
+    }
+
+
+def _first_half(cases: Ints, chances: Floats) -> float:
+    return float(cases[np.argmax(chances >= 0.5)]) if (chances >= 0.5).any() else np.nan
+
+
+def _final_sizes(sizes: Ints, large: np.ndarray) -> dict[str, Any]:
+    codes, outbreaks = np.unique(2 * sizes + large, return_counts=True)
+    return {"cases": codes // 2, "large": codes % 2 == 1, "outbreaks": outbreaks}
