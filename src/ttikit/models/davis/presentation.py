@@ -51,7 +51,7 @@ def risk_chart(result: Result) -> Chart:
 
 
 def charts(result: Result) -> list[Chart]:
-    sizes, weekly = result.tables["final_sizes"], result.tables["weekly"]
+    sizes, weekly = result.tables["final_sizes"], result.tables["weekly"].dropna()
     digits = np.floor(np.log10(sizes["cases"])).astype(int)
     bands = np.where(sizes["large"], "Large", [f"{10**d:,} to {10 ** (d + 1) - 1:,}" for d in digits])
     shares = sizes["outbreaks"].groupby(bands, sort=False).sum() / sizes["outbreaks"].sum()
@@ -67,8 +67,7 @@ def charts(result: Result) -> list[Chart]:
             "weekly",
             "Weekly counts",
             courses,
-            "The median and 90% range over outbreaks. The range ends once more than 5% have been stopped as large, "
-            "because their later counts are unknown; that is no decline.",
+            "The median and 90% range over outbreaks, until 5% of them have been stopped as large.",
             columns=2,
         ),
     ]
