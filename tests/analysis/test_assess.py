@@ -31,3 +31,32 @@ def test_assumed_values_are_marked_until_the_user_gives_their_own():
         return result.tables["assumptions"].set_index("key")["source"]["pathogen.presymptomatic_share"]
 
     assert (source(), source(presymptomatic_share=0.1)) == ("assumed", "given")
+
+
+def test_stopping_everything_is_not_reported_as_stopping_nothing():
+    perfect = {"test_uptake": 1, "isolation_adherence": 1, "onset_to_isolation": 0, "test_sensitivity": 1}
+    result = ttikit.assess(ttikit.Scenario(pathogen={"preset": "ebola"}, programme=perfect), models="delve,rum,davis")
+    assert result.tables["models"]["averted"].tolist() == pytest.approx([1, 1, 1])
+    assert result.summary["manual_traces"] == 0
+    assert not any("no effect" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"programme.quarantine_days": 2}, "Tracing is overstated"),
+        ({"simulation.max_days": 30}, "still going at max_days"),
+        ({"simulation.max_cases": 6}, "leaves out tracing"),
+        ({"pathogen.asymptomatic_share": 0.999, "pathogen.asymptomatic_infectiousness": 0}, "davis cannot represent"),
+    ],
+)
+def test_results_that_could_mislead_come_with_a_warning(changes, warning):
+    assert warning in " ".join(ttikit.assess(ttikit.Scenario().replace(changes), models="rum,davis", seed=1).warnings)
+
+
+def test_waiting_longer_for_a_test_costs_days_in_isolation():
+    def person_days(wait):
+        scenario = ttikit.Scenario(population={"daily_infections": 0}, programme={"onset_to_test": wait})
+        return ttikit.assess(scenario, models="delve").summary["quarantine_person_days"]
+
+    assert person_days(5) - person_days(1) == pytest.approx(100_000 * 0.6 * 0.8 * 4, rel=1e-3)

@@ -65,7 +65,10 @@ def chosen_models(models: Iterable[str] | str | None) -> list[str]:
 
 def run_model(name: str, scenario: Scenario, baseline: Baseline, seed: int, threads: int | None) -> ModelRun:
     forward = forward_of(name)
-    translation = forward.from_scenario(scenario, baseline)
+    try:
+        translation = forward.from_scenario(scenario, baseline)
+    except InputError as error:  # The scenario is valid, so this is a limit of the model's own.
+        raise CannotRepresentError(str(error)) from None
     result = registry.get(name).run(translation.parameters, seed=seed, threads=threads)
     return ModelRun(translation, result, forward.averted(result))
 
@@ -116,14 +119,28 @@ def assess(
         notes=[
             baseline.survey.label,
             *_assumed_note(scenario),
+            *(note for run in runs.values() for note in run.translation.notes),
             "The intervals of r_tti, averted and averted_tracing are ranges across models, not confidence intervals.",
         ],
         warnings=[
             *baseline.survey.warnings,
             *skipped.values(),
+            *_short_quarantine(scenario, runs),
             *(warning for run in runs.values() for warning in run.result.warnings),
         ],
     )
+
+
+def _short_quarantine(scenario: Scenario, runs: dict[str, ModelRun]) -> list[str]:
+    key, length = "programme.quarantine_days", scenario.programme.quarantine_days
+    blind = [name for name, run in runs.items() if key in {**run.translation.ignored, **run.translation.approximated}]
+    later = float(scenario.pathogen.timing.after_infection(length))
+    if not blind or later < 0.2 or scenario.programme.trace_on == "never":
+        return []
+    return [
+        f"Quarantine lasts {length:g} days, but {later:.0%} of transmission comes later than that after infection. "
+        f"Tracing is overstated by the models in which quarantine never ends: {', '.join(blind)}."
+    ]
 
 
 def _deferred(result: Result, table: str) -> TableSource:

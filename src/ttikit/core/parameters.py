@@ -71,6 +71,13 @@ class BaseParameters(BaseModel):
                 raise error.under(head) from None
         return type(self)(**values)
 
+    def _changed(self, key: str) -> bool:
+        """Whether the user set this to other than its default."""
+        if key not in self.model_fields_set:
+            return False
+        default = type(self).model_fields[key].get_default(call_default_factory=True)
+        return bool(plain(getattr(self, key)) != plain(default))
+
     def _given(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.model_fields_set}
 
@@ -116,11 +123,10 @@ def plain(value: Any, only_given: bool = False) -> Any:
 
 def unused_warnings(parameters: BaseParameters) -> list[str]:
     """A warning for each value that the user set to no effect."""
-    fields = type(parameters).model_fields
     return [
         f"{key} has no effect, because {reason}."
         for key, reason in parameters._unused().items()
-        if key in parameters.model_fields_set and plain(getattr(parameters, key)) != plain(fields[key].default)
+        if parameters._changed(key)
     ]
 
 

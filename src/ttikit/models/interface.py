@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ttikit.core.charts import Chart
+from ttikit.core.errors import CannotRepresentError
 from ttikit.core.parameters import ModelParameters
 from ttikit.core.result import Result
 from ttikit.scenario.baseline import Baseline
@@ -25,6 +26,7 @@ class Translation:
     parameters: ModelParameters
     ignored: Mapping[str, str] = field(default_factory=dict)
     approximated: Mapping[str, str] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,14 @@ class Model:
     reproduce: Callable[[int, int | None], Reproduction] | None = None
     forward: Forward | None = None
     main_table: str | None = None
+    interval: str = "95% interval"
 
 
 def averted_in_summary(result: Result) -> float:
-    return result.summary["averted"] or 0.0
+    averted = result.summary["averted"]
+    if averted is None:
+        raise CannotRepresentError("it simulated nobody who was infectious; raise simulation.outbreaks.")
+    return averted
 
 
 NO_OUTBREAKS = {

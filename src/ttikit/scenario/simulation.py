@@ -7,6 +7,8 @@ from ttikit.core.parameters import BaseParameters
 MAX_SIMULATED_CASES = 10**11
 # An outbreak with onsets this near `max_days` has not ended, and counts as large.
 ONGOING_DAYS = 20
+# Fewer cases than this after the index cases say too little about what the programme does to them.
+FEWEST_CASES = 100
 
 
 class Outbreaks(BaseParameters):
@@ -26,3 +28,19 @@ class Outbreaks(BaseParameters):
 
 class Simulation(Outbreaks):
     """For the models that simulate outbreaks."""
+
+
+def cautions(model: str, enough_later_cases: bool, large: int, reached_max_cases: int) -> list[str]:
+    """Warnings for when the stopping rules, more than the disease, shape the result."""
+    warnings = []
+    if not enough_later_cases:
+        warnings.append(
+            f"{model} followed almost no cases beyond the first ones, who are never traced, so its share averted "
+            "leaves out tracing. If that is not because transmission stops, raise outbreaks or max_cases."
+        )
+    if large - reached_max_cases > max(reached_max_cases, 10):
+        warnings.append(
+            f"In {model}, {1 - reached_max_cases / large:.0%} of the large outbreaks count as large only because "
+            "they were still going at max_days, and may yet die out. Raise max_days to find out."
+        )
+    return warnings

@@ -99,3 +99,8 @@ def test_the_course_grows_at_the_growth_rate_and_loses_nobody(delay):
 def test_no_transmission_has_no_growth_rate():
     summary = run(close_contacts=0, casual_n=0, individuals=10).summary
     assert (summary["r_tracing"], summary["growth_rate"], summary["r_individual_mean"]) == (0, None, 0)
+
+
+def test_draws_never_silently_replace_the_users_timing():
+    with pytest.raises(ValueError, match="serial_interval_mean"):
+        run(draws=10, transmission=[0.3] + [0] * 9)

@@ -7,7 +7,7 @@ from ttikit.core.curve import chance_at
 from ttikit.inputs.curves import read_curve
 from ttikit.models import rum
 from ttikit.models.rum.published import TABLE_10
-from ttikit.models.rum.timings import contact_time
+from ttikit.models.rum.timings import onset_to_contact
 
 
 def run(*presets, **changes):
@@ -118,7 +118,7 @@ def test_many_routes_match_a_direct_simulation_of_chains():
 
 def test_rescaling_meets_its_target_after_the_unscaled_stages():
     stages = [2, {"family": "gamma", "mean": 2, "sd": 1}, {"family": "lognormal", "mean": 3, "sd": 2}]
-    scaled = contact_time(rum.Parameters(contact_time=stages, reached_within=3, unscaled_stages=1))
+    scaled = onset_to_contact(rum.Parameters(contact_time=stages, reached_within=3, unscaled_stages=1))
     assert scaled.by(np.array([5 * 24]))[0] == pytest.approx(0.8, abs=0.005)
     with pytest.raises(InputError, match="stretched"):
         run(contact_time=0, reached_within=1)
@@ -134,3 +134,8 @@ def test_the_grid_is_wide_enough_for_slow_diseases():
 def test_built_in_curves_follow_the_real_ones(real_data, name, file):
     real = read_curve(str(real_data / "test-sensitivity" / f"{file}_curve_summary.csv"))
     assert chance_at(name, real.days) == pytest.approx(real.values, abs=0.015)
+
+
+def test_the_built_in_contact_times_already_count_from_onset():
+    assert run(onset_to_trigger=3, app_coverage=1e-9)["averted"] == pytest.approx(run()["averted"])
+    assert "onset_to_trigger" in rum.run(rum.Parameters(app_coverage=0.5)).warnings[0]

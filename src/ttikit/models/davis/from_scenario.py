@@ -39,6 +39,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     )
     approximated = {
         "programme.test_uptake": "Only cases who isolate are tested, and every quarantined contact with symptoms is.",
+        "programme.onset_to_test": "A case is tested no earlier than they isolate.",
         "programme.household_coverage": "With no households, a like share of all contacts is told at once.",
     }
     if programme.trace_on == "symptoms" and programme.test_sensitivity < 1:

@@ -25,8 +25,10 @@ from ttikit.models.davis.rules import (
 )
 
 # Each outbreak's totals. PARENTS are the cases after the index cases whose infections were drawn.
-ONE, SIZE, LARGE, PARENTS, OFFSPRING, INFECTIOUSNESS, AVERTED, MEAN_RATIO = range(8)
-TOTALS = 8
+ONE, SIZE, LARGE, PARENTS, OFFSPRING, INFECTIOUSNESS, AVERTED, INDEX_INFECTIOUSNESS, INDEX_AVERTED, MEAN_RATIO = range(
+    10
+)
+TOTALS = 10
 WEEKLY = ("cases", "tests", "positives", "isolations")
 STORED = np.dtype(
     [
@@ -108,13 +110,14 @@ def _probe(first: int, end: int, offset: float, rules: Rules, space: Workspace, 
 
     One potential infection each, whether or not they have any, measures it without the noise of superspreading.
     """
+    whole, part = (INFECTIOUSNESS, AVERTED) if first > 0 else (INDEX_INFECTIOUSNESS, INDEX_AVERTED)
     stride = 1 + (end - first) // _PROBES
     for number in range(first + int(offset * stride), end, stride):
         row = space.cases[unsigned(number)]
         case, stream = _load(row), substream(row["stream"], FIRST_INFECTEE)
         weight = stride * max(float(int(case.symptomatic)), rules.asymptomatic_infectiousness)
-        totals[INFECTIOUSNESS] += weight
-        totals[AVERTED] += weight * is_averted(infection_time(stream, case, rules), case)
+        totals[whole] += weight
+        totals[part] += weight * is_averted(infection_time(stream, case, rules), case)
 
 
 @rule
@@ -183,7 +186,7 @@ def _run_outbreak(outbreak: Stream, rules: Rules, limits: Limits, space: Workspa
         if generations > 0:
             totals[PARENTS] += end - first
             totals[OFFSPRING] += size - end
-            _probe(first, end, uniform(outbreak, -generations - 1), rules, space, totals)
+        _probe(first, end, uniform(outbreak, -generations - 1), rules, space, totals)
         ratios += (size - end) / (end - first)
         first, generations, last_onset = end, generations + 1, max(last_onset, onset)
 

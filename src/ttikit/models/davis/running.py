@@ -10,6 +10,7 @@ from ttikit.core.parameters import unused_warnings
 from ttikit.core.result import Result, TableSource
 from ttikit.core.running import seed_or_new
 from ttikit.models.davis.parameters import Parameters
+from ttikit.scenario.simulation import FEWEST_CASES, cautions
 
 _MOST_ROWS = 2000
 
@@ -23,9 +24,12 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     sizes, large, moments, histograms = simulate.simulate(p, seed, threads)
     summary: dict[str, float | None] = {"p_large_outbreak": large.mean()}
     intervals: dict[str, Any] = {"p_large_outbreak": wilson(large.sum(), p.outbreaks)}
+    # Index cases are never traced, so they stand in for later cases only when there are almost none.
+    later = moments[kernel.ONE, kernel.PARENTS] >= FEWEST_CASES
+    averted = (kernel.AVERTED, kernel.INFECTIOUSNESS) if later else (kernel.INDEX_AVERTED, kernel.INDEX_INFECTIOUSNESS)
     for name, top, bottom in (
         ("r_effective", kernel.OFFSPRING, kernel.PARENTS),
-        ("averted", kernel.AVERTED, kernel.INFECTIOUSNESS),
+        ("averted", *averted),
         ("r_outbreak_mean", kernel.MEAN_RATIO, kernel.ONE),
     ):
         summary[name], intervals[name] = ratio_of_sums(moments, top, bottom, p.outbreaks)
@@ -53,7 +57,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         tables=tables,
         seed=seed,
         notes=["r_outbreak_mean is the paper's measure, kept for comparison only: extinctions bias it far below R."],
-        warnings=unused_warnings(p),
+        warnings=[*unused_warnings(p), *cautions("davis", later, int(large.sum()), int((sizes >= p.max_cases).sum()))],
     )
 
 

@@ -108,6 +108,13 @@ def _told_after(rules: Rules, days: Days, settings: Settings) -> Floats:
     return np.diff(told)
 
 
+def _days_until_cleared(days: Days) -> float:
+    """From isolating to a negative result, for someone who does not isolate on the day they report."""
+    cleared = np.convolve(days.reporting, days.result)
+    lengths = np.arange(len(cleared))[:, None] - np.arange(len(days.isolation))
+    return float(cleared @ np.maximum(lengths, 0) @ days.isolation)
+
+
 def _resources(reporter: _Reporter, settings: Settings, contacts: Floats, positive: bool) -> Floats:
     """The four `RESOURCES` for one reporting case with this test result."""
     rules, days = reporter.rules, reporter.days
@@ -115,7 +122,8 @@ def _resources(reporter: _Reporter, settings: Settings, contacts: Floats, positi
     length = rules.quarantine_days if positive else wait
     household_told = positive or not rules.household_awaits_result
     at_home = household_told * contacts[0] * rules.household_coverage * rules.quarantine_adherence
-    tests, person_days = float(rules.traces), (rules.isolation_adherence + at_home) * length
+    own = length if positive or rules.isolates_on_reporting else _days_until_cleared(days)
+    tests, person_days = float(rules.traces), rules.isolation_adherence * own + at_home * length
     if not rules.traces or (rules.tracing_awaits_result and not positive):
         return np.array([tests, 0, 0, person_days])
 

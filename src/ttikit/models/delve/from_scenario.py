@@ -54,11 +54,10 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         parameters,
         ignored=NO_OUTBREAKS,
         approximated={
-            "pathogen.onset_to_transmission": (
-                f"Taken in whole days. Contacts are counted from {daily.onset_day} days before onset."
-            ),
+            "pathogen.onset_to_transmission": ("Taken in whole days."),
             "programme.quarantine_days": "Sets the days spent in isolation and quarantine, but not their effect.",
         },
+        notes=[f"Traces and quarantines count the contacts met from {daily.onset_day} days before onset."],
     )
 
 

@@ -77,6 +77,13 @@ def _is_away(case: _Case, day: int) -> bool:
 
 
 @rule
+def _days_isolated(case: _Case, rules: Rules) -> float:
+    if case.release_day < _NEVER:
+        return max(case.release_day - case.isolation_day, 0)
+    return (case.isolation_day < _NEVER) * rules.quarantine_days
+
+
+@rule
 def _tracing_starts(case: _Case, awaits_result: bool) -> int:
     if not case.reports or (awaits_result and not case.positive):
         return _NEVER
@@ -229,7 +236,7 @@ def simulate_cases(
         if not (infected or case.reports or case.isolation_day < _NEVER):
             continue
         tally[TESTS] = case.reports and rules.traces
-        tally[PERSON_DAYS] = (case.isolation_day < _NEVER) * case.quarantine_length
+        tally[PERSON_DAYS] = _days_isolated(case, rules)
         if infected or case.reports:
             _follow(case, people, rules, days, settings, tally)
         if infected:

@@ -106,7 +106,8 @@ class Parameters(Surveyed, ModelParameters):
             unused["cases"] = "method is exact"
         if self.strategy == "no-tracing":
             keys = ("app_coverage", "manual_trace_delay", "app_trace_delay", "test_sensitivity")
-            unused |= dict.fromkeys(keys, "strategy is no-tracing")
+            tracing = ("work_met_before", "school_met_before", "trace_later_contacts")
+            unused |= dict.fromkeys(keys + tracing, "strategy is no-tracing")
         if self.profile:
             unused |= dict.fromkeys(("infectious_days", "profile_shape", "profile_rate"), "profile is given")
         if self.generation_interval:

@@ -57,7 +57,11 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
 
 def _summary(p: Parameters, leaks: Floats, per_infected: Floats, per_uninfected: Floats) -> dict[str, float]:
     daily = p.daily_infections * per_infected + p.daily_background_illness * per_uninfected
-    return {"r_base": leaks.sum(), "r_effective": leaks[3:].sum(), **dict(zip(RESOURCES, daily, strict=True))}
+    return {
+        "r_base": leaks.sum(),
+        "r_effective": leaks[3:].sum(),
+        **dict(zip(RESOURCES, np.round(daily, 6), strict=True)),
+    }
 
 
 def _leaks_table(leaks: Floats) -> dict[str, object]:

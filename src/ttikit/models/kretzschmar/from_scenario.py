@@ -59,8 +59,8 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         trace_same_day=True,
     )
     approximated = {
-        "pathogen.onset_to_transmission": "Taken in whole days.",
-        "programme.isolation_adherence": "Only cases who isolate are traced from, and not before they do.",
+        "pathogen.onset_to_transmission": "Taken in whole days, which end when transmission does.",
+        "programme.isolation_adherence": "A case is traced from only if they isolate, and only afterwards.",
     }
     if programme.test_sensitivity < 1:
         approximated["programme.test_sensitivity"] = "A case who will test negative does not isolate at all."

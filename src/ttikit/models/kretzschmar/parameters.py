@@ -112,11 +112,21 @@ class Parameters(ModelParameters):
             estimate, lower, upper = getattr(self, name)
             if not 0 < lower <= estimate <= upper <= fields.MAX_DAYS:
                 raise InputError("must be an estimate, a lower limit above 0, and an upper limit, in days.", name)
+        for vector, source in (("transmission", ESTIMATES[0]), ("symptom_hazard", ESTIMATES[2])):
+            if self.draws and self._changed(vector) and not self._changed(source):
+                raise InputError(f"redraws the shape of {vector}, so it needs your {source} and sd too.", "draws")
         if self.draws and (self.diagnosis_day or self.generation_interval):
             raise InputError("cannot be used with diagnosis_day or generation_interval, which fix the timing.", "draws")
 
     def _unused(self) -> dict[str, str]:
         unused = {} if self.draws else dict.fromkeys(ESTIMATES, "draws is 0")
+        if self.app_use not in (
+            self.close_coverage,
+            self.casual_coverage,
+            self.index_participation,
+            self.test_coverage,
+        ):
+            unused["app_use"] = "everything that it sets is given"
         if self.diagnosis_day:
             keys = ("symptom_hazard", "symptomatic_share", "test_coverage", "testing_delay")
             unused |= dict.fromkeys(keys, "diagnosis_day is given")

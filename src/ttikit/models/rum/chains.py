@@ -25,7 +25,7 @@ class Cut(NamedTuple):
 
 
 class _Contacts(NamedTuple):
-    """A share of secondary cases who would be told and would isolate, and how long after tracing starts."""
+    """A share of secondary cases who would be told and would isolate, and how long after onset or screening."""
 
     share: float
     delay: Hourly
@@ -80,11 +80,13 @@ def _contacts(p: Parameters) -> list[_Contacts]:
     at_home = p.isolation_if_contacted if p.household_adherence is None else p.household_adherence
     outside = (1 - p.household_share) * p.isolation_if_contacted
     by_hand = (1 - p.app_coverage) * p.cases_reached * p.contacts_reached * p.infections_listed
-    household_delay = hourly(p.household_delay)
+    trigger, household_delay = hourly(p.onset_to_trigger), hourly(p.household_delay)
     groups = [
-        _Contacts(p.household_share * p.household_coverage * at_home, household_delay, household_delay),
-        _Contacts(outside * p.app_coverage, _AT_ONCE, _AT_ONCE),
-        _Contacts(outside * by_hand, timings.contact_time(p), hourly(p.screening.tracing_delay)),
+        _Contacts(
+            p.household_share * p.household_coverage * at_home, timings.total(trigger, household_delay), household_delay
+        ),
+        _Contacts(outside * p.app_coverage, trigger, _AT_ONCE),
+        _Contacts(outside * by_hand, timings.onset_to_contact(p), hourly(p.screening.tracing_delay)),
     ]
     return [group for group in groups if group.share > 0]
 
@@ -94,7 +96,7 @@ def _traced(p: Parameters, hours: Ints) -> Floats:
     traced = np.zeros(len(hours))
     detected = p.symptomatic_share * p.ascertainment * p.test_sensitivity
     for group in _contacts(p):
-        untold = 1 - detected * timings.total(hourly(p.onset_to_trigger), group.delay).by(hours - 1)
+        untold = 1 - detected * group.delay.by(hours - 1)
         if p.screening.coverage > 0 and p.screening.starts_tracing:
             incubation = hourly(p.incubation)
             screened = timings.screened_by(p.screening, group.delay_after_screening, incubation.reach(hours) - 1)

@@ -1,5 +1,6 @@
 """Rùm's parameters for a scenario."""
 
+from ttikit.core.delay import fixed
 from ttikit.models.interface import Forward, Translation, averted_in_summary, ignored_by_averages
 from ttikit.models.rum.parameters import Parameters
 from ttikit.scenario.baseline import Baseline
@@ -23,7 +24,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         isolation_if_contacted=programme.quarantine_adherence,
         onset_to_isolation=programme.onset_to_isolation,
         test_sensitivity=programme.test_sensitivity,
-        onset_to_result=to_result,
+        onset_to_result=to_result if programme.test_sensitivity < 1 else fixed(0),
         onset_to_trigger=programme.onset_to_test if programme.trace_on == "symptoms" else to_result,
         cases_reached=1,
         infections_listed=1,

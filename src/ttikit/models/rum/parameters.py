@@ -139,7 +139,7 @@ class Parameters(ModelParameters):
     test_sensitivity: float = fields.share(1, "Chance that a tested case is positive, and so traced from.")
     onset_to_result: Stages = fields.setting(0, "From onset to a false negative, which ends isolation.", "days")
     onset_to_trigger: Stages = fields.setting(
-        0, "From onset to the start of tracing; contact times then count from there.", "days"
+        0, "From onset to the start of tracing; your own contact_time counts from there.", "days"
     )
     app_coverage: float = fields.share(0, "Share of non-household infectees alerted as soon as tracing starts.")
     household_share: float = fields.share(0, "Share of chains in which the secondary case is a housemate.")
@@ -163,7 +163,9 @@ class Parameters(ModelParameters):
         if self.reached_within is None:
             unused |= dict.fromkeys(("reached_share", "unscaled_stages"), "reached_within is not given")
         if self.r_without is not None:
-            unused["r_observed"] = "r_without is given"
+            unused |= dict.fromkeys(("r_observed", "r_observed_under"), "r_without is given")
+        if isinstance(self.contact_time, str) and not (self.app_coverage or self.household_share):
+            unused["onset_to_trigger"] = "the built-in contact times count from onset"
         if self.test_sensitivity == 1:
             unused["onset_to_result"] = "test_sensitivity is 1"
         if self.household_share == 0:

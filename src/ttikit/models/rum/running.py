@@ -13,7 +13,7 @@ from ttikit.core.result import Result
 from ttikit.core.running import checked_seed
 from ttikit.models.rum import timings
 from ttikit.models.rum.chains import chains_cut
-from ttikit.models.rum.hourly import HOURS, Hourly, hourly
+from ttikit.models.rum.hourly import HOURS, Hourly
 from ttikit.models.rum.parameters import BASELINES, Parameters
 
 
@@ -35,8 +35,11 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     notes = curve_notes(p.screening.sensitivity) if p.screening.coverage else []
     if isinstance(p.contact_time, str):
         notes.append(f"The {p.contact_time} contact time is a fit to the DHSC's histogram.")
+    warnings = unused_warnings(p)
+    if (p.app_coverage or p.household_share) and "onset_to_trigger" not in p.model_fields_set:
+        warnings.append("The app and the household are told from symptom onset; set onset_to_trigger to await a test.")
     tables = {"timing": lambda: _timing_table(p)}
-    return Result("rum", p, summary, tables=tables, seed=checked_seed(seed), notes=notes, warnings=unused_warnings(p))
+    return Result("rum", p, summary, tables=tables, seed=checked_seed(seed), notes=notes, warnings=warnings)
 
 
 def _r_without(p: Parameters, averted: float) -> float:
@@ -61,7 +64,7 @@ def _timing_table(p: Parameters) -> dict[str, Any]:
     curve, serial = timings.infection_timing(p.curve, p.incubation, p.serial_interval)
     delays: dict[str, Hourly] = {
         "secondary_infected": curve,
-        "secondary_reached": hourly(p.onset_to_trigger) + timings.contact_time(p),
+        "secondary_reached": timings.onset_to_contact(p),
         "tertiary_infected": curve + serial,
     }
     first = min(delay.quantile(0.002) for delay in delays.values())

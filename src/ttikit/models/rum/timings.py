@@ -49,7 +49,12 @@ def _redrawn(incubation: Delay, profile: Delay) -> Hourly:
     return Hourly(first - 1, mass / mass.sum())
 
 
-def contact_time(p: Parameters) -> Hourly:
+def onset_to_contact(p: Parameters) -> Hourly:
+    """The built-in times already count from onset; the user's own count from the start of tracing."""
+    return _contact_time(p) if isinstance(p.contact_time, str) else total(hourly(p.onset_to_trigger), _contact_time(p))
+
+
+def _contact_time(p: Parameters) -> Hourly:
     given = CONTACT_TIMES[p.contact_time] if isinstance(p.contact_time, str) else p.contact_time
     if p.reached_within is None:
         return hourly(given)
