@@ -25,15 +25,15 @@ class Series:
 class Panel:
     """One pair of axes. `reference` marks a value such as R = 1; `percent` shows shares as percentages.
 
-    In `rows` and `stacked-rows` the categories run down the side and the values across. In a stack, a series
-    that is not solid is drawn over it as a line.
+    In `rows`, `stacked-rows` and `tornado` the categories run down the side and the values across; a tornado's bars
+    start at `reference`. In a stack, a series that is not solid is drawn over it as a line.
     """
 
     series: Sequence[Series]
     x_label: str = ""
     y_label: str = ""
     title: str = ""
-    kind: Literal["lines", "columns", "stacked-columns", "rows", "stacked-rows"] = "lines"
+    kind: Literal["lines", "columns", "stacked-columns", "rows", "stacked-rows", "tornado"] = "lines"
     reference: float | None = None
     percent: bool = False
     percent_x: bool = False

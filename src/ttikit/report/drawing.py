@@ -24,6 +24,7 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F
 INK = "#222222"
 _MARKERS = "osD^vPX*"
 _HATCHES = ("", "", "...", "\\\\\\", "xx", "///", "", "--")
+_SIDEWAYS = ("rows", "stacked-rows", "tornado")
 _WIDTH = 8.0
 _MOST_MARKERS = 25
 _STYLE: Any = {
@@ -49,14 +50,16 @@ _drawing = threading.Lock()
 
 
 def render(chart: Chart, file_format: str) -> bytes:
-    """The chart as "svg" for a page, which gives the title, or as "png" with its title."""
+    """The chart as "svg" for a page, which gives the title, or as "png" with its title and caption."""
     with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The reader's browser has its own fonts.
         figure = _draw(chart)
         if file_format == "png":
             figure.suptitle(textwrap.fill(chart.title, 90), x=0.01, ha="left", fontweight="bold")
-        content = io.BytesIO()
-        figure.savefig(content, format=file_format, dpi=130, metadata={"Date": None})
+            # The caption may label reconstructed or assumed values, so it travels with the picture.
+            figure.text(0.01, 0, textwrap.fill(chart.caption, 130), va="top", fontsize=8)
+        content, extent = io.BytesIO(), "tight" if file_format == "png" and chart.caption else None
+        figure.savefig(content, format=file_format, dpi=130, metadata={"Date": None}, bbox_inches=extent)
     return content.getvalue()
 
 
@@ -87,8 +90,8 @@ def _tag(series: Series) -> str:
 
 def _panel_height(chart: Chart, rows: int) -> float:
     panel = chart.panels[0]
-    if panel.kind.endswith("rows"):
-        return 0.4 + 0.38 * len(_categories(panel))
+    if panel.kind in _SIDEWAYS:
+        return 0.4 + (0.28 if panel.kind == "tornado" else 0.38) * len(_categories(panel))
     return 2.8 if rows == 1 else 2.3 if rows == 2 else 1.9
 
 
@@ -101,7 +104,7 @@ def _colour(series: Series, position: int) -> int:
 
 
 def _draw_panel(axes: Axes, panel: Panel, columns: int) -> None:
-    sideways = panel.kind.endswith("rows")
+    sideways = panel.kind in _SIDEWAYS
     if panel.kind == "lines":
         for position, series in enumerate(panel.series):
             _line(axes, series, _colour(series, position))
@@ -161,29 +164,33 @@ def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> No
 
 def _bars(axes: Axes, panel: Panel, sideways: bool) -> None:
     names = _categories(panel)
+    if not names:
+        return
     places, slot = _places(axes, panel, names, sideways)
-    stacked = panel.kind.startswith("stacked")
+    stacked, tornado = panel.kind.startswith("stacked"), panel.kind == "tornado"
     # Series side by side need room only where they share a category.
-    grouped = not stacked and sum(len(series.x) for series in panel.series) > len(names)
+    grouped = not (stacked or tornado) and sum(len(series.x) for series in panel.series) > len(names)
     width = (0.7 if sideways else 0.8) * slot / (len(panel.series) if grouped else 1)
-    tops = np.zeros(len(names))
+    base = float(panel.reference or 0) if tornado else 0.0
+    tops = np.full(len(names), base)
     for position, series in enumerate(panel.series):
         colour = _colour(series, position)
         if series.style != "solid":
             _line(axes, series, colour, INK)
             continue
         at = [names.index(name) for name in series.x]
-        values = np.nan_to_num(np.asarray(series.y, dtype=float))
+        values = np.nan_to_num(np.asarray(series.y, dtype=float) - base)
         centres = places[at] + grouped * (position - (len(panel.series) - 1) / 2) * width
         style: Any = {"color": COLOURS[colour], "hatch": _HATCHES[colour], "edgecolor": "white", "linewidth": 0}
         bars = (axes.barh if sideways else axes.bar)(centres, values, width, tops[at], label=_tag(series), **style)
         if series.lower is not None:
             (axes.hlines if sideways else axes.vlines)(centres, series.lower, series.upper, color=INK, linewidth=1)
-        elif sideways and not stacked:
+        elif panel.kind == "rows":
             axes.bar_label(bars, fmt="{:z.1%}" if panel.percent else _bar_value, padding=3, color=INK)
         tops[at] += stacked * values
     if sideways:
         axes.invert_yaxis()
+        axes.use_sticky_edges = not tornado
         axes.margins(x=0.02 if stacked else 0.12)
         axes.tick_params(axis="y", length=0)
 
