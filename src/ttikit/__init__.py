@@ -8,7 +8,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.version import __version__
 
 if TYPE_CHECKING:
-    from ttikit.api import Result, Scenario, assess, describe, init, load, reproduce, run
+    from ttikit.api import Result, Scenario, assess, describe, init, load, periods, reproduce, run
 
 __all__ = [
     "InputError",
@@ -19,6 +19,7 @@ __all__ = [
     "describe",
     "init",
     "load",
+    "periods",
     "reproduce",
     "run",
 ]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ttikit.analysis.assess import assess
 from ttikit.analysis.describe import describe
+from ttikit.analysis.periods import periods
 from ttikit.analysis.reproduce import as_result, reproductions
 from ttikit.analysis.run import run
 from ttikit.core.errors import InputError
@@ -13,7 +14,7 @@ from ttikit.core.running import seed_or_new, thread_count
 from ttikit.inputs.files import read_bytes
 from ttikit.scenario.schema import Scenario
 
-__all__ = ["Result", "Scenario", "assess", "describe", "init", "load", "reproduce", "run"]
+__all__ = ["Result", "Scenario", "assess", "describe", "init", "load", "periods", "reproduce", "run"]
 
 _MAX_RESULT_BYTES = 4_000_000_000
 

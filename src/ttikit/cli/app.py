@@ -10,6 +10,7 @@ import typer
 import ttikit
 from ttikit.cli import options
 from ttikit.cli.options import Format, changes_from
+from ttikit.cli.periods import periods
 from ttikit.cli.showing import Destination, TerminalProgress, tell
 from ttikit.core.errors import InputError
 from ttikit.core.progress import reporting_to
@@ -82,6 +83,9 @@ def run(
     destination = Destination(form, output, report, table)
     parameters = gather(model, params, presets or ()).replace(changes_from(settings))
     destination.deliver(ttikit.run(model, parameters, seed=seed, threads=threads))
+
+
+app.command()(periods)
 
 
 @app.command()

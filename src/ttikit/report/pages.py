@@ -7,6 +7,7 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.report.assessment import assessment_page
 from ttikit.report.page import Grid, Page, Section, grid_of, summary_grid
+from ttikit.report.periods import periods_page
 from ttikit.report.reproduction import reproduction_page
 from ttikit.scenario.saving import toml_value
 
@@ -52,5 +53,6 @@ def _description_page(result: Result) -> Page:
 _PAGES: dict[str, Callable[[Result], Page]] = {
     "assess": assessment_page,
     "describe": _description_page,
+    "periods": lambda result: periods_page(result, parameters_grid(result.parameters)),
     "reproduce": reproduction_page,
 }

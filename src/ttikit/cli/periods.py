@@ -1,0 +1,40 @@
+"""The `periods` command."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ttikit
+from ttikit.cli import options
+from ttikit.cli.options import Format, changes_from
+from ttikit.cli.showing import Destination, tell
+from ttikit.core.errors import InputError
+
+
+def periods(
+    config: Annotated[Path | None, typer.Argument(help="A TOML file that names the exports and their columns.")] = None,
+    example: Annotated[Path | None, typer.Option(metavar="DIR", help="Write synthetic exports and a config.")] = None,
+    settings: options.Set = None,
+    report: options.Report = None,
+    threads: options.Threads = None,
+    form: options.FormatOption = Format.table,
+    output: options.Output = None,
+    table: options.Table = None,
+) -> None:
+    """Turn line lists and series into the table that canna reads."""
+    if example is not None:
+        if config or settings or report or output or table or threads is not None or form is not Format.table:
+            raise InputError("--example only writes files, so give it alone.")
+        from ttikit.inputs.records.example import write_example
+
+        path = shlex.quote(str(write_example(example)))
+        tell(f"Wrote synthetic exports and their config. Next, run: ttikit periods {path} --output periods.csv")
+        return
+    if config is None:
+        raise InputError("name a config file. For one to start from, run: ttikit periods --example DIR")
+    destination = Destination(form, output, report, table)
+    destination.deliver(ttikit.periods(config, changes=changes_from(settings), threads=threads))
+    if output is None and table is None and form is Format.table:
+        tell("To keep the table, add: --output periods.csv")

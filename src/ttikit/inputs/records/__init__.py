@@ -1,0 +1,1 @@
+"""A health agency's exports: line lists and dated series."""

@@ -1,0 +1,147 @@
+"""Cases and contacts as one table of events, with a note of everything assumed on the way."""
+
+from collections.abc import Callable
+
+from ttikit.inputs.records import godata
+from ttikit.inputs.records.coding import coded, distinct_values
+from ttikit.inputs.records.config import Config
+from ttikit.inputs.records.database import Database
+from ttikit.inputs.records.episodes import NO_DELAY, Kind, kind_of, packed
+from ttikit.inputs.records.ledger import Ledger
+from ttikit.inputs.records.scanning import open_view
+from ttikit.inputs.records.sources import Cases, Contacts, LineList, Reading
+from ttikit.inputs.values import is_missing
+
+MAX_DELAY_DAYS = 60
+
+_DROPPED = {
+    Kind.no_person: "dropped: no identifier",
+    Kind.not_a_case: "dropped: not classified as a case",
+    Kind.refuted: "dropped: LFD refuted by PCR",
+    Kind.unreached: "dropped: not reached",
+    Kind.no_date: "dropped: no date",
+    Kind.no_region: "dropped: no region",
+}
+# What a blank cell is taken to mean, and a whole column that is not named.
+_BLANKS = {
+    "test": "are taken as PCR",
+    "pillar": "are taken as community (Pillar 2) cases",
+    "symptomatic": "are taken as symptomatic only if they have an onset date",
+    "status": "are taken as cases",
+    "household": "are taken as non-household",
+    "reached": "are taken as reached if they have a date",
+}
+
+
+def roles_of(source: LineList) -> dict[str, str]:
+    return {key: value for key, value in source if value and key not in (*Reading.model_fields, "file", "values")}
+
+
+def load_events(
+    db: Database, config: Config, ledger: Ledger, advance: Callable[[int], None]
+) -> tuple[dict[str, Cases | Contacts], list[str]]:
+    """Fill the table `events`. Returns the line lists by name, and the regions in the order of their codes."""
+    preset = config.completed(config.godata) if config.godata else None
+    given = godata.line_lists(preset, ledger) if preset else (config.cases, config.contacts)
+    pairs: list[tuple[str, Cases | Contacts | None]] = [("cases", given[0]), ("contacts", given[1])]
+    lists = {name: config.completed(source) for name, source in pairs if source}
+    views = {name: open_view(db, name, s.file, roles_of(s), s.encoding) for name, s in lists.items()}
+    advance(1)
+    distinct = {name: distinct_values(db, view) for name, view in views.items()}
+    advance(1)
+    regions = sorted({r.strip() for found in distinct.values() for r in found.get("region", ()) if not is_missing(r)})
+    db.rows("CREATE TABLE events (person UHUGEINT, event BIGINT, blanks UTINYINT)")
+    ledger.read |= {name: view.rows for name, view in views.items()}
+    for name, source in lists.items():
+        query = coded(db, views[name], source, distinct[name], regions)
+        if isinstance(source, Cases):
+            _load_cases(db, source, query, any(getattr(other, "index_case", None) for other in lists.values()))
+        else:
+            _load_contacts(db, source, godata.with_households(db, preset, query, ledger) if preset else query, ledger)
+        _account(db, name, source, ledger, linked=preset is not None)
+    advance(1)
+    return lists, regions
+
+
+def _blanks(*roles: str) -> str:
+    return " + ".join(f"({role}_ IS NULL)::INTEGER * {1 << list(_BLANKS).index(role)}" for role in roles)
+
+
+def _load_cases(db: Database, cases: Cases, query: str, keep_onsets: bool) -> None:
+    symptoms = "coalesce(symptomatic_ = 1, onset_ IS NOT NULL)" if cases.onset or cases.symptomatic else "true"
+    kind = f"""CASE
+        WHEN person_ IS NULL THEN {Kind.no_person:d}
+        WHEN status_ = 0 THEN {Kind.not_a_case:d}
+        WHEN test_ = 1 AND confirmation_ = 0 THEN {Kind.refuted:d}
+        WHEN date_ IS NULL THEN {Kind.no_date:d}
+        WHEN {bool(cases.region)} AND region_ IS NULL THEN {Kind.no_region:d}
+        WHEN pillar_ = 1 THEN {Kind.hospital:d}
+        WHEN test_ = 1 AND confirmation_ = 1 THEN {Kind.lfd_confirmed_cases:d}
+        WHEN test_ = 1 THEN {Kind.lfd_unconfirmed_cases:d}
+        WHEN {symptoms} THEN {Kind.symptomatic_pcr_cases:d}
+        ELSE {Kind.asymptomatic_pcr_cases:d} END"""
+    event = packed("coalesce(date_, 0)", kind, str(NO_DELAY), "coalesce(region_, 0)")
+    blanks = _blanks("test", "pillar", "symptomatic", "status")
+    db.rows(f"INSERT INTO events SELECT person_, {event}, {blanks} FROM ({query})")
+    if keep_onsets:
+        db.rows(
+            "CREATE TABLE onsets AS SELECT person_ AS named_by, date_ AS registered, "
+            f"min(coalesce(onset_, date_)) AS onset FROM ({query}) "
+            "WHERE person_ IS NOT NULL AND date_ IS NOT NULL GROUP BY ALL"
+        )
+
+
+def _load_contacts(db: Database, contacts: Contacts, query: str, ledger: Ledger) -> None:
+    kind = f"""CASE
+        WHEN person_ IS NULL THEN {Kind.no_person:d}
+        WHEN reached_ = 0 OR (date_ IS NULL AND reached_ IS NULL) THEN {Kind.unreached:d}
+        WHEN date_ IS NULL THEN {Kind.no_date:d}
+        WHEN {bool(contacts.region)} AND region_ IS NULL THEN {Kind.no_region:d}
+        WHEN household_ = 1 THEN {Kind.household_contacts:d}
+        ELSE {Kind.non_household_contacts:d} END"""
+
+    def insert(rows: str, exposure: str) -> None:
+        delay = f"date_ - ({exposure})"
+        usable = f"CASE WHEN {delay} BETWEEN 0 AND {MAX_DELAY_DAYS} THEN {delay} ELSE {NO_DELAY} END"
+        event = packed("coalesce(date_, 0)", kind, usable, "coalesce(region_, 0)")
+        db.rows(f"INSERT INTO events SELECT person_, {event}, {_blanks('household', 'reached')} FROM {rows}")
+
+    if not contacts.index_case:
+        insert(f"({query})", "exposure_")
+        return
+    ledger.notes.append(
+        "A contact with no exposure date is taken as exposed the day before their index case's onset, or test if none."
+    )
+    db.rows(
+        "CREATE TABLE named AS SELECT person_, date_, exposure_, household_, reached_, region_, "
+        f"CASE WHEN exposure_ IS NULL AND date_ IS NOT NULL THEN index_case_ END AS named_by FROM ({query})"
+    )
+    insert("named WHERE named_by IS NULL", "exposure_")
+    insert(
+        "(FROM named WHERE named_by IS NOT NULL) n ASOF LEFT JOIN onsets o "
+        "ON n.named_by = o.named_by AND n.date_ >= o.registered",
+        "onset - 1",
+    )
+    db.rows("DROP TABLE named")
+    db.rows("DROP TABLE onsets")
+
+
+def _account(db: Database, name: str, source: Cases | Contacts, ledger: Ledger, linked: bool) -> None:
+    """Record the rows of the list just loaded that were dropped, and what was assumed of the rest."""
+    earlier = ledger.read.get("cases", 0) if name == "contacts" else 0
+    groups = db.rows(f"SELECT {kind_of('event')}, blanks, count(*) FROM events WHERE rowid >= ? GROUP BY ALL", earlier)
+    for kind, _, rows in groups:
+        if kind in _DROPPED:
+            ledger.add(name, _DROPPED[kind], rows)
+    for bit, (role, meaning) in enumerate(_BLANKS.items()):
+        blank = sum(rows for kind, blanks, rows in groups if kind not in _DROPPED and blanks >> bit & 1)
+        if blank and (getattr(source, role, None) or (linked and role == "household")):
+            ledger.notes.append(f"{blank:,} rows of {name} have no `{role}` value, and {meaning}.")
+        elif blank and role not in ("symptomatic", "status"):
+            ledger.notes.append(f"No `{role}` column is named, so all {name} {meaning}.")
+    if isinstance(source, Cases):
+        if not source.symptomatic:
+            rule = "PCR cases with an onset date" if source.onset else "With no `onset` column, all PCR cases"
+            ledger.notes.append(f"{rule} are taken as symptomatic.")
+        if source.test and not source.confirmation:
+            ledger.notes.append("No `confirmation` column is named, so all LFD cases are taken as unconfirmed.")

@@ -1,0 +1,175 @@
+"""The sections of a records config that each describe one file."""
+
+import os
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ttikit.core.errors import InputError
+from ttikit.core.fields import MAX_PEOPLE, number, setting, share
+from ttikit.core.parameters import BaseParameters
+from ttikit.inputs import files
+from ttikit.inputs.dates import DateOrder
+
+
+def _resolved(value: Any) -> Any:
+    return files.resolve(value) if isinstance(value, str | os.PathLike) else value
+
+
+def _words(value: Any) -> tuple[str, ...]:
+    return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
+
+
+Place = Annotated[str, BeforeValidator(_resolved)]
+Words = Annotated[tuple[str, ...], BeforeValidator(_words)]
+_Rate = Annotated[float, Field(ge=0, le=1)]
+
+
+class Reading(BaseParameters):
+    """Given at the top of the config, these hold for every file that does not give its own."""
+
+    date_order: DateOrder | None = setting(None, "How to read 03/04/2021, where no date settles it.")
+    encoding: str | None = setting(None, "The text encoding, where detection gets it wrong.")
+
+
+class CaseValues(BaseParameters):
+    pcr: Words = setting(("pcr", "rt-pcr", "naat"), "Values of `test` that mean a laboratory test.")
+    lfd: Words = setting(("lfd", "lft", "lateral flow", "antigen"), "Values of `test` that mean a rapid test.")
+    hospital: Words = setting(("1", "pillar 1", "hospital"), "Values of `pillar` for hospital testing.")
+    community: Words = setting(("2", "pillar 2", "community"), "Values of `pillar` for community testing.")
+    confirmed: Words = setting(("positive", "confirmed"), "Values of `confirmation` for a positive PCR.")
+    refuted: Words = setting(("negative", "refuted"), "Values of `confirmation` for a negative PCR.")
+    unconfirmed: Words = setting(("none", "void", "pending", "not done"), "Values of `confirmation` for no result.")
+    case: Words = setting(("confirmed", "probable"), "Values of `status` that count.")
+    not_a_case: Words = setting(("suspect", "discarded", "not_a_case_discarded"), "Values of `status` to drop.")
+
+
+class ContactValues(BaseParameters):
+    household: Words = setting(("household", "home"), "Values of `household` that mean yes.")
+    non_household: Words = setting(("non-household", "work", "school", "other"), "Values of `household` that mean no.")
+    reached: Words = setting(("reached",), "Values of `reached` that mean yes.")
+    unreached: Words = setting(("unreached", "not reached"), "Values of `reached` that mean no.")
+
+
+class LineList(Reading):
+    file: Place = setting(..., "CSV, Parquet, xlsx or ods.")
+    person: str = setting(..., "The column that identifies a person, in both lists alike.")
+    date: str = setting(..., "The column with the day a case was registered, or a contact reached.")
+    region: str | None = setting(None, "The column with the region.")
+
+    def _check(self) -> None:
+        values = getattr(self, "values", None)
+        for key in values.model_fields_set if values else ():
+            role = next(role for role, keys in VOCABULARY.items() if key in keys)
+            if getattr(self, role) is None:
+                raise InputError(f"describes the `{role}` column, which is not named.", f"values.{key}")
+
+
+class Cases(LineList):
+    test: str | None = setting(None, "The column with the test type.")
+    pillar: str | None = setting(None, "The column that tells hospital from community testing.")
+    onset: str | None = setting(None, "The column with the day symptoms began, blank without symptoms.")
+    symptomatic: str | None = setting(None, "A yes/no column, which outranks `onset`.")
+    confirmation: str | None = setting(None, "The column with the result of the PCR that followed an LFD.")
+    status: str | None = setting(None, "The column with the case's classification.")
+    values: CaseValues = setting(CaseValues, "What the columns' values mean.")
+
+    def _check(self) -> None:
+        super()._check()
+        if self.confirmation and not self.test:
+            raise InputError("applies to LFDs, so name the `test` column too.", "confirmation")
+
+
+class Contacts(LineList):
+    household: str | None = setting(None, "The column that says whether the contact shares the case's home.")
+    exposure: str | None = setting(None, "The column with the day of exposure.")
+    index_case: str | None = setting(None, "The column that identifies the case who named the contact.")
+    reached: str | None = setting(None, "The column that says whether the contact was reached.")
+    values: ContactValues = setting(ContactValues, "What the columns' values mean.")
+
+
+# Each column of categories, and the keys of `values` that describe it. A value is coded by its key's position.
+VOCABULARY = {
+    "test": ("pcr", "lfd"),
+    "pillar": ("community", "hospital"),
+    "confirmation": ("refuted", "confirmed", "unconfirmed"),
+    "status": ("not_a_case", "case"),
+    "household": ("non_household", "household"),
+    "reached": ("unreached", "reached"),
+}
+
+
+class GoData(Reading):
+    folder: Place = setting(..., "Holds the cases, contacts and relationships exports.")
+    region: str | None = setting(None, "The column with the region, such as admin_1_name.")
+    suspects: bool = setting(False, "Count suspect cases, as well as confirmed and probable ones.")
+    household: Words = setting(("Home/household",), "The contexts of exposure that mean a household.")
+
+
+class Dated(Reading):
+    file: Place = setting(..., "CSV, Parquet, xlsx or ods; FILE:SHEET picks a sheet.")
+    date: str = setting(..., "The column with each row's day, or text such as '1 June 2020 to 7 June 2020'.")
+    region: str | None = setting(None, "The column with the region.")
+    decimal: Literal[".", ","] | None = setting(None, "The decimal mark, where no number settles it.")
+
+
+class Spanned(Dated):
+    end: str | None = setting(None, "The column with each row's last day.")
+    days: int | None = number(None, "Days a row covers; by default the usual gap between rows.", "days", ge=1, le=366)
+    dated: Literal["start", "end"] = setting("start", "Whether `date` is a row's first day or its last.")
+    lag: int = number(0, "Days by which to move the series later.", "days", ge=-365, le=365)
+
+    def _check(self) -> None:
+        if self.end and (self.days or self.dated == "end"):
+            raise InputError("fixes each row's span, so leave out `days` and `dated`.", "end")
+
+
+class Series(Spanned):
+    value: str = setting(..., "The column with the values.")
+    multiply: float = number(1.0, "Multiplies each value.", "factor", gt=0, le=MAX_PEOPLE)
+    divide: float = number(1.0, "Divides each value.", "factor", gt=0, le=MAX_PEOPLE)
+    add: float = number(0.0, "Added after that.", "the column's", ge=-MAX_PEOPLE, le=MAX_PEOPLE)
+    per_day: bool = setting(False, "A count is for each day of its row, not for the whole row.")
+
+
+class Incidence(Spanned):
+    value: str = setting(..., "The column with new infections a day, or their rate.")
+    per: float | None = number(None, "The rate is per this many people.", "people", gt=0, le=MAX_PEOPLE)
+    population: float | None = number(None, "The people to whom the rate applies.", "people", gt=0, le=MAX_PEOPLE)
+    lag: int = number(6, "Days from infection to detection.", "days", ge=-365, le=365)
+
+    def _check(self) -> None:
+        super()._check()
+        if (self.per is None) != (self.population is None):
+            raise InputError("a rate needs both `per` and `population`; a daily count needs neither.")
+        if self.population and self.region:
+            raise InputError("cannot be that of every region. Give infections a day instead of a rate.", "population")
+
+
+class Ranges(Spanned):
+    lower: str = setting(..., "The column with the lower bound of R.")
+    upper: str = setting(..., "The column with the upper bound of R.")
+
+
+class Ppv(Spanned):
+    positives: str = setting(..., "The column with positive LFD results.")
+    tests: str = setting(..., "The column with all LFD results.")
+    specificity: float = share(0.9997, "The LFD's specificity.")
+
+
+class AttackRates(Spanned):
+    variant_share: str = setting(..., "The column with the new variant's share of cases.")
+    household: tuple[_Rate, _Rate] = setting(..., "The household attack rate of the old variant, then the new.")
+    non_household: tuple[_Rate, _Rate] = setting(..., "The same outside the household.")
+    multiplier: str | None = setting(None, "A column that scales both rates, as vaccination does.")
+
+
+class App(Spanned):
+    notifications: str = setting(..., "The column with exposure notifications.")
+    cases: str = setting(..., "The column with app users who tested positive.")
+    consent: float = share(1.0, "The share of those who let their contacts be notified.")
+
+
+class Schools(Dated):
+    absences: str = setting(..., "The column with pupils absent as contacts on that day.")
+    traced: str | None = setting(None, "The column with school-age contacts traced in the 10 days before.")
