@@ -23,7 +23,8 @@ def assessment_page(result: Result) -> Page:
     names = list(result.tables["models"]["model"])
     shared = [chart for name in names for chart in forward_of(name).shared_charts(result)]
     assumptions = {"meaning": "Assumption", "key": "Key", "value": "Value", "source": "Source"}
-    left_out = {"model": "Model", "key": "Key", "how": "Treatment", "reason": "Why"}
+    left_out = {"key": "Key", "how": "Treatment", "model": "Models", "reason": "Why"}
+    by_reason = result.tables["left_out"].groupby(["key", "how", "reason"])["model"]
     sections = [
         Section("What the programme stops", charts=[_models_chart(result)], grids=[models_grid(result)], brief=True),
         Section("Behind the answer", charts=[*shared, _timing_chart(result)]),
@@ -39,7 +40,7 @@ def assessment_page(result: Result) -> Page:
             ["Times are in days, and shares run from 0 to 1. Defaults are illustrative, not measured."],
             grids=[grid_of(result.tables["assumptions"], headers=assumptions)],
         ),
-        Section("What each model left out", grids=[grid_of(result.tables["left_out"], headers=left_out)]),
+        Section("What each model left out", grids=[grid_of(by_reason.agg(", ".join).reset_index(), headers=left_out)]),
         Section("Limits", bullets=_LIMITS),
         Section("Models", bullets=[f"{name}: {registry.get(name).source}" for name in names]),
     ]

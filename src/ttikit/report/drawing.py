@@ -151,7 +151,8 @@ def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> No
         color=ink or COLOURS[colour],
         linestyle={"solid": "-", "dashed": "--", "points": "none"}[series.style],
         linewidth=1.6,
-        marker=_MARKERS[colour] if len(x) <= _MOST_MARKERS or series.style == "points" else "",
+        marker=_MARKERS[colour],
+        markevery=1 if len(x) <= _MOST_MARKERS or series.style == "points" else len(x) // 8,
         markersize=3.5,
     )
     if series.lower is not None:

@@ -21,6 +21,8 @@ TABLES = {
     "weekly": "Median and 90% range of weekly counts; missing where a stopped outbreak holds that rank",
     "line_list": "One outbreak's cases",
 }
+# Sizes that fewer outbreaks reach are too noisy to draw.
+_FEWEST_OUTBREAKS = 30
 LIMITS = (
     "Only infected people are modelled, so there are no false positives and no costs.",
     "Nobody becomes immune, and there are no households or capacity limits.",
@@ -41,7 +43,9 @@ def headline(result: Result) -> list[str]:
 
 
 def risk_chart(result: Result) -> Chart:
-    series = with_interval("Chance", result.tables["risk"], "cases", "p_large_outbreak")
+    risk = result.tables["risk"]
+    risk = risk[risk["outbreaks"] >= min(_FEWEST_OUTBREAKS, risk["outbreaks"].max())]
+    series = with_interval("Chance", risk, "cases", "p_large_outbreak")
     return Chart(
         "risk",
         "The chance of a large outbreak, by cases so far",

@@ -15,6 +15,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     daily = daily_timing(pathogen.timing)
     # The paper's balance between settings is kept, however long the infectious period.
     other_rate = mixing.NON_HOUSEHOLD_ATTACK_RATE * mixing.INFECTIOUS_DAYS / len(daily.profile)
+    since = f"{daily.onset_day} day{'s' * (daily.onset_day > 1)} before onset" if daily.onset_day else "onset"
     traces = programme.trace_on != "never"
     on_symptoms = programme.trace_on == "symptoms"
     parameters = Parameters(
@@ -57,7 +58,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
             "pathogen.onset_to_transmission": ("Taken in whole days."),
             "programme.quarantine_days": "Sets the days spent in isolation and quarantine, but not their effect.",
         },
-        notes=[f"Traces and quarantines count the contacts met from {daily.onset_day} days before onset."],
+        notes=[f"Traces and quarantines count the contacts met from {since}."],
     )
 
 
