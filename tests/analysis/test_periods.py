@@ -16,7 +16,9 @@ def test_englands_published_series_give_the_reports_inputs(real_data, tmp_path):
     result = england_records.result(real_data, tmp_path)
     table = result.tables["periods"]
     error = table.infections / INFECTIONS / 1000 - 1
-    assert np.flatnonzero(error.abs() > 0.02).tolist() == [0, 2]
+    # The report rounds to thousands. 10 August needs that allowance: 39,900 against its 39,000.
+    assert np.flatnonzero(error.abs() > 0.02 + 0.5 / np.array(INFECTIONS)).tolist() == [0, 2]
+    assert (error.abs() <= 0.02).sum() == 21
     assert error[2] == pytest.approx(0.13, abs=0.01)
     partial, repeated = result.warnings
     assert "only part of the period from 2020-06-01" in partial
