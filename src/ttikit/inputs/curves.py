@@ -8,7 +8,12 @@ from ttikit.core.curve import Curve
 from ttikit.core.errors import InputError
 from ttikit.inputs.tables import read_table
 
-_CLOCKS = {"days_since_infection": "infection", "days_post_infection": "infection", "days_since_onset": "onset", "days_from_onset": "onset"}
+_CLOCKS = {
+    "days_since_infection": "infection",
+    "days_post_infection": "infection",
+    "days_since_onset": "onset",
+    "days_from_onset": "onset",
+}
 _DAYS = (*_CLOCKS, "days", "day")
 _VALUES = ("sensitivity", "median", "mean", "probability", "value")
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-_MISSING = frozenset(
+MISSING_MARKS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "\\n", "-", "--", "–", "—", ".", ".."}
 )
 _YES = frozenset({"1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui", "si", "sí"})
@@ -50,7 +50,7 @@ def quote(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in _MISSING
+    return cell.strip().lower() in MISSING_MARKS
 
 
 def plain(cell: str) -> str:
@@ -134,7 +134,7 @@ def parse_flags(values: Sequence[str]) -> list[bool | None]:
         word = re.sub(r"(?<=\d)[.,]0+$", "", plain(value).lower())
         if word in _YES or word in _NO:
             flags.append(word in _YES)
-        elif word in _MISSING or word in _UNKNOWN:
+        elif word in MISSING_MARKS or word in _UNKNOWN:
             flags.append(None)
         else:
             raise CellError(value, f"{quote(value)} is neither yes nor no. Use 1/0, true/false or yes/no.")

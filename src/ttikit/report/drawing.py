@@ -9,6 +9,8 @@ import math
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import matplotlib as mpl
@@ -68,7 +70,7 @@ def _draw(chart: Chart) -> Figure:
     figure = Figure(figsize=(_WIDTH, 0.4 + rows * _panel_height(chart, rows)), layout="constrained")
     grid = figure.subplots(rows, chart.columns, squeeze=False, sharey=chart.share_y).ravel()
     legend: dict[str, Any] = {}
-    for axes, panel in zip(grid, chart.panels, strict=False):
+    for axes, panel in zip(grid, _coloured(chart), strict=False):
         _draw_panel(axes, panel, chart.columns)
         handles, labels = axes.get_legend_handles_labels()
         found = dict(zip(labels, handles, strict=True))
@@ -99,15 +101,23 @@ def _categories(panel: Panel) -> list[Any]:
     return list(dict.fromkeys(name for series in panel.series for name in series.x))
 
 
-def _colour(series: Series, position: int) -> int:
-    return (position if series.colour is None else series.colour) % len(COLOURS)
+def _coloured(chart: Chart) -> Iterator[Panel]:
+    """The panels share one legend, so a label keeps its colour throughout."""
+    labels = list(dict.fromkeys(series.label for panel in chart.panels for series in panel.series))
+    for panel in chart.panels:
+        coloured = [replace(s, colour=labels.index(s.label)) if s.colour is None else s for s in panel.series]
+        yield replace(panel, series=coloured)
+
+
+def _colour(series: Series) -> int:
+    return (series.colour or 0) % len(COLOURS)
 
 
 def _draw_panel(axes: Axes, panel: Panel, columns: int) -> None:
     sideways = panel.kind in _SIDEWAYS
     if panel.kind == "lines":
-        for position, series in enumerate(panel.series):
-            _line(axes, series, _colour(series, position))
+        for series in panel.series:
+            _line(axes, series, _colour(series))
     else:
         _bars(axes, panel, sideways)
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=textwrap.fill(panel.title, 84 // columns))
@@ -175,7 +185,7 @@ def _bars(axes: Axes, panel: Panel, sideways: bool) -> None:
     base = float(panel.reference or 0) if tornado else 0.0
     tops = np.full(len(names), base)
     for position, series in enumerate(panel.series):
-        colour = _colour(series, position)
+        colour = _colour(series)
         if series.style != "solid":
             _line(axes, series, colour, INK)
             continue

@@ -20,7 +20,7 @@ def page_for(result: Result) -> Page:
 
 def _model_page(result: Result) -> Page:
     model = registry.get(result.model)
-    grids = [summary_grid(result, model.outputs)]
+    grids = [summary_grid(result, model.outputs, model.interval)]
     if model.main_table:
         grids.append(grid_of(result.tables[model.main_table], model.tables[model.main_table]))
     sections = [

@@ -12,7 +12,7 @@ from ttikit.inputs.records.database import Database, literal
 from ttikit.inputs.records.ledger import day_number
 from ttikit.inputs.records.scanning import View
 from ttikit.inputs.records.sources import VOCABULARY, Cases, Contacts
-from ttikit.inputs.values import _MISSING, CellError, is_missing, parse_flags, plain
+from ttikit.inputs.values import MISSING_MARKS, CellError, is_missing, parse_flags, plain
 
 MAX_DISTINCT = 200_000
 MAX_REGIONS = 5000
@@ -31,7 +31,7 @@ def digest(column: str) -> str:
     )
     trimmed = f"""regexp_replace(trim({column}, {_SPACES}), '^="(.*)"$', '\\1')"""
     text = f"(CASE WHEN {untidy} THEN {trimmed} ELSE {column} END)"
-    marks = sorted({*_MISSING, "unknown"})
+    marks = sorted({*MISSING_MARKS, "unknown"})
     lengths = ", ".join(map(str, sorted({len(mark.encode()) for mark in marks})))
     missing = f"(strlen({text}) IN ({lengths}) AND lower({text}) IN ({', '.join(map(literal, marks))}))"
     return f"CASE WHEN {missing} THEN NULL ELSE md5_number({text}) END"
