@@ -8,7 +8,21 @@ from ttikit.core.errors import InputError
 from ttikit.core.version import __version__
 
 if TYPE_CHECKING:
-    from ttikit.api import Result, Scenario, assess, describe, init, load, periods, reproduce, run
+    from ttikit.api import (
+        Result,
+        Scenario,
+        assess,
+        compare,
+        describe,
+        init,
+        load,
+        periods,
+        reproduce,
+        run,
+        sensitivity,
+        solve,
+        sweep,
+    )
 
 __all__ = [
     "InputError",
@@ -16,12 +30,16 @@ __all__ = [
     "Scenario",
     "__version__",
     "assess",
+    "compare",
     "describe",
     "init",
     "load",
     "periods",
     "reproduce",
     "run",
+    "sensitivity",
+    "solve",
+    "sweep",
 ]
 
 presenting.provide(lambda: import_module("ttikit.report.output"))

@@ -4,17 +4,35 @@ import os
 from pathlib import Path
 
 from ttikit.analysis.assess import assess
+from ttikit.analysis.compare import compare
 from ttikit.analysis.describe import describe
 from ttikit.analysis.periods import periods
 from ttikit.analysis.reproduce import as_result, reproductions
 from ttikit.analysis.run import run
+from ttikit.analysis.sensitivity import sensitivity
+from ttikit.analysis.solve import solve
+from ttikit.analysis.sweep import sweep
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result, from_json
 from ttikit.core.running import seed_or_new, thread_count
 from ttikit.inputs.files import read_bytes
 from ttikit.scenario.schema import Scenario
 
-__all__ = ["Result", "Scenario", "assess", "describe", "init", "load", "periods", "reproduce", "run"]
+__all__ = [
+    "Result",
+    "Scenario",
+    "assess",
+    "compare",
+    "describe",
+    "init",
+    "load",
+    "periods",
+    "reproduce",
+    "run",
+    "sensitivity",
+    "solve",
+    "sweep",
+]
 
 _MAX_RESULT_BYTES = 4_000_000_000
 

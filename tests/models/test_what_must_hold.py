@@ -122,8 +122,8 @@ def test_every_key_changes_a_result_or_is_listed_as_ignored(model, tmp_path):
     usual = scenario_of("sars-cov-2")
     before = ttikit.run(model, usual, seed=1).summary
     for key, _, value in leaves(usual):
-        # The country only picks rows of the survey; the readers' tests cover it.
-        if "." not in key or key == "population.country":
+        # The country only picks rows of the survey; the readers' tests cover it. No model reads costs.
+        if "." not in key or key == "population.country" or key.startswith("costs."):
             continue
         changed = usual.replace({key: others[key] if key in others else type(value)(value / 2)})
         result = ttikit.run(model, changed, seed=1)

@@ -1,26 +1,25 @@
 """One scenario through every forward model."""
 
 import os
-from collections.abc import Iterable, Iterator
-from statistics import median
+from collections.abc import Iterable
+from statistics import mean, median
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttikit.analysis import costing, levers
+from ttikit.analysis.assumptions import assumed_note, assumptions, timing_table
 from ttikit.core.errors import CannotRepresentError, InputError, suggest
-from ttikit.core.parameters import plain
 from ttikit.core.result import Result, TableSource
 from ttikit.core.running import seed_or_new, thread_count
 from ttikit.models import registry
 from ttikit.models.interface import Forward, Output, Translation
 from ttikit.scenario.baseline import Baseline, baseline_of
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
 
 ScenarioSource = Scenario | str | os.PathLike[str] | None
 
-OUTPUTS = {
+_ALWAYS = {
     "r_before": Output("R before the programme"),
     "r_tti": Output("R with the programme"),
     "averted": Output("Transmission stopped", "share"),
@@ -30,6 +29,7 @@ OUTPUTS = {
     "manual_traces": Output("Contacts traced by hand a day", "count"),
     "quarantine_person_days": Output("People in isolation or quarantine", "count"),
 }
+OUTPUTS = _ALWAYS | costing.OUTPUTS
 ACROSS_MODELS = ("r_tti", "averted", "averted_tracing")
 
 
@@ -97,7 +97,7 @@ def assess(
     if not rows:
         raise CannotRepresentError(" ".join(skipped.values()))
 
-    summary: dict[str, float | None] = dict.fromkeys(OUTPUTS) | {"r_before": baseline.r_before}
+    summary: dict[str, float | None] = dict.fromkeys(_ALWAYS) | {"r_before": baseline.r_before}
     summary |= {key: median(row[key] for row in rows) for key in ACROSS_MODELS}
     intervals = {key: (min(row[key] for row in rows), max(row[key] for row in rows)) for key in ACROSS_MODELS}
     tables: dict[str, TableSource] = {"models": rows}
@@ -106,8 +106,14 @@ def assess(
         summary |= {key: run.result.summary[key] for key in forward.shared_summary}
         intervals |= {key: pair for key, pair in run.result.intervals.items() if key in forward.shared_summary}
         tables |= {key: _deferred(run.result, key) for key in forward.shared_tables if key in run.result.tables}
-    tables["timing"] = lambda: _timing_table(scenario)
-    tables["assumptions"] = lambda: list(_assumptions(scenario, baseline))
+    cost_notes = []
+    if scenario.costs.given:
+        costs = costing.cost(scenario, summary)
+        summary, cost_notes = summary | costs.summary, [costs.note]
+        tables |= {"costs": costs.rows} if costs.rows else {}
+    tables["improvements"] = lambda: _improvements(scenario, baseline, list(runs), seed, threads)
+    tables["timing"] = lambda: timing_table(scenario)
+    tables["assumptions"] = lambda: list(assumptions(scenario, baseline))
     tables["left_out"] = lambda: _left_out(runs, skipped)
     return Result(
         "assess",
@@ -118,7 +124,8 @@ def assess(
         seed=seed,
         notes=[
             baseline.survey.label,
-            *_assumed_note(scenario),
+            *assumed_note(scenario),
+            *cost_notes,
             *(note for run in runs.values() for note in run.translation.notes),
             "The intervals of r_tti, averted and averted_tracing are ranges across models, not confidence intervals.",
         ],
@@ -129,6 +136,21 @@ def assess(
             *(warning for run in runs.values() for warning in run.result.warnings),
         ],
     )
+
+
+def lever_models(names: list[str]) -> list[str]:
+    """Small steps would be lost in a simulation's noise, so the exact models rank them where there are any."""
+    return [name for name in names if not forward_of(name).simulates] or names
+
+
+def _improvements(
+    scenario: Scenario, baseline: Baseline, names: list[str], seed: int, threads: int | None
+) -> TableSource:
+    def r_of(changed: Scenario) -> float:
+        averted = mean(run_model(name, changed, baseline, seed, threads).averted for name in lever_models(names))
+        return baseline.r_before * (1 - averted)
+
+    return levers.improvements(scenario, r_of)
 
 
 def _short_quarantine(scenario: Scenario, runs: dict[str, ModelRun]) -> list[str]:
@@ -168,55 +190,3 @@ def _left_out(runs: dict[str, ModelRun], skipped: dict[str, str]) -> dict[str, l
         for how, keys in (("ignored", run.translation.ignored), ("approximated", run.translation.approximated)):
             rows += [(name, key, how, reason) for key, reason in keys.items()]
     return {column: [row[at] for row in rows] for at, column in enumerate(("model", "key", "how", "reason"))}
-
-
-def _timing_table(scenario: Scenario) -> dict[str, Any]:
-    timing = scenario.pathogen.timing
-    days = np.linspace(min(timing.onset_quantile(0.002), 0) - 0.5, max(timing.onset_quantile(0.995), 0) + 0.5, 61)
-    return {"days_from_onset": days, "transmission_to_come": timing.after_onset(days)}
-
-
-def _preset_sources(scenario: Scenario) -> dict[str, str]:
-    pathogen = scenario.pathogen
-    return {
-        key: item.source
-        for key, item in PATHOGENS[pathogen.preset].items()
-        if key not in pathogen.model_fields_set and getattr(pathogen, key) is not None
-    }
-
-
-def _assumed_note(scenario: Scenario) -> list[str]:
-    assumed = [key for key, source in _preset_sources(scenario).items() if source.startswith("assumed")]
-    return (
-        [f"Assumed, not measured, in the {scenario.pathogen.preset} preset: {', '.join(assumed)}."] if assumed else []
-    )
-
-
-def _assumptions(scenario: Scenario, baseline: Baseline) -> Iterator[dict[str, str]]:
-    """Every value that the answer rests on, and where it came from."""
-
-    def row(key: str, meaning: str | None, value: Any, source: str) -> dict[str, str]:
-        if isinstance(value, dict) and "bins" in value:
-            value = value | {"bins": len(value["bins"])}
-        shown = value if isinstance(value, str) else toml_value(value).replace('"', "")
-        return {"key": key, "meaning": meaning or "", "value": shown, "source": source}
-
-    sources, defaults = _preset_sources(scenario), plain(Scenario())
-    for section, table in plain(scenario).items():
-        for key, value in table.items() if isinstance(table, dict) else ():
-            if value in (None, ""):
-                continue
-            if section != "pathogen" or key == "preset":
-                source = "default" if value == defaults[section][key] else "given"
-            else:
-                source = sources.get(key, "given" if key in scenario.pathogen.model_fields_set else "from the preset")
-            meaning = type(getattr(scenario, section)).model_fields[key].description
-            yield row(f"{section}.{key}", meaning, value, source)
-    pathogen = scenario.pathogen
-    if pathogen.onset_to_transmission is None:
-        fitted = {key: round(v, 3) if isinstance(v, float) else v for key, v in plain(pathogen.profile).items()}
-        yield row("", "From onset to transmission.", fitted, "fitted")
-    else:
-        yield row("", "Share of transmission before onset.", f"{pathogen.timing.presymptomatic_share:.2f}", "derived")
-        yield row("", "Mean generation interval.", f"{pathogen.timing.generation_interval_mean:.1f}", "derived")
-    yield row("", "Share of transmission within households.", f"{baseline.household_share:.2f}", "derived")

@@ -46,7 +46,8 @@ def periods(
         from ttikit.inputs.records.line_lists import count_line_lists
 
         counted = count_line_lists(settings, workers, ledger)
-        calendar, places = counted.calendar, counted.regions or [None]
+        calendar = counted.calendar
+        places: list[str | None] = [*counted.regions] if counted.regions else [None]
         found += [(_LINE_LISTS, name, dict(zip(places, rows, strict=True))) for name, rows in counted.columns.items()]
     else:
         calendar = _stated_calendar(settings)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import ttikit
-from ttikit.cli import options
+from ttikit.cli import decisions, options
 from ttikit.cli.options import Format, changes_from
 from ttikit.cli.periods import periods
 from ttikit.cli.showing import Destination, TerminalProgress, tell
@@ -36,7 +36,10 @@ def _start(
 
 @app.command()
 def assess(
-    scenario: Annotated[Path | None, typer.Argument(help="A scenario file. Without one, the built-in example.")] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SCENARIO]...", help="None: the built-in example. Several: side by side."),
+    ] = None,
     settings: options.Set = None,
     models: options.Models = None,
     report: options.Report = None,
@@ -46,12 +49,18 @@ def assess(
     output: options.Output = None,
     table: options.Table = None,
 ) -> None:
-    """Assess a programme with every forward model."""
+    """Assess a programme, or compare several."""
     from ttikit.analysis.assess import as_scenario
+    from ttikit.analysis.compare import named_scenario
 
     destination = Destination(form, output, report, table)
-    changed = as_scenario(scenario).replace(changes_from(settings))
-    destination.deliver(ttikit.assess(changed, models=models, seed=seed, threads=threads))
+    changes = changes_from(settings)
+    if files and len(files) > 1:
+        scenarios = [named_scenario(file).replace(changes) for file in files]
+        destination.deliver(ttikit.compare(*scenarios, models=models, seed=seed, threads=threads))
+    else:
+        scenario = as_scenario(files[0] if files else None).replace(changes)
+        destination.deliver(ttikit.assess(scenario, models=models, seed=seed, threads=threads))
 
 
 @app.command()
@@ -78,10 +87,8 @@ def run(
     table: options.Table = None,
 ) -> None:
     """Run one model; `ttikit describe MODEL` lists its parameters and presets."""
-    from ttikit.analysis.run import gather
-
     destination = Destination(form, output, report, table)
-    parameters = gather(model, params, presets or ()).replace(changes_from(settings))
+    parameters = options.parameters_from(model, params, presets, settings)
     destination.deliver(ttikit.run(model, parameters, seed=seed, threads=threads))
 
 
@@ -113,6 +120,10 @@ def reproduce(
     check_writable(output / "index.html")
     Destination(form).deliver(ttikit.reproduce(model, output=output, seed=seed, threads=threads))
     tell(f"Wrote {output / 'index.html'}, with its CSVs and figures")
+
+
+for command in (decisions.sweep, decisions.solve, decisions.sensitivity):
+    app.command()(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -35,3 +35,10 @@ def changes_from(settings: list[str] | None) -> dict[str, Any]:
     from ttikit.inputs.documents import parse_setting
 
     return dict(map(parse_setting, settings or ()))
+
+
+def parameters_from(model: str, params: Path | None, presets: list[str] | None, settings: list[str] | None) -> Any:
+    """Presets first, then the file, then `--set`."""
+    from ttikit.analysis.run import gather
+
+    return gather(model, params, presets or ()).replace(changes_from(settings))

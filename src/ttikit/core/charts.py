@@ -22,6 +22,17 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Surface:
+    """A heat map of `values[y, x]`, with a line where `r[y, x]` is 1."""
+
+    x: Any
+    y: Any
+    values: Any
+    label: str
+    r: Any = None
+
+
+@dataclass(frozen=True)
 class Panel:
     """One pair of axes. `reference` marks a value such as R = 1; `percent` shows shares as percentages.
 
@@ -39,6 +50,7 @@ class Panel:
     percent_x: bool = False
     log_x: bool = False
     log_y: bool = False
+    surface: Surface | None = None
 
 
 @dataclass(frozen=True)

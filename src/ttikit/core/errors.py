@@ -24,11 +24,15 @@ class CannotRepresentError(InputError):
     """The input is valid, but beyond what one model can express."""
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
+def suggest(word: str, choices: Iterable[str], or_list: bool = True) -> str:
     """A sentence that offers the nearest choice, or lists them all when none is near."""
     names = list(choices)
     by_lower = {name.lower(): name for name in names}
     near = difflib.get_close_matches(word.lower(), by_lower, n=1)
     if near:
         return f"Did you mean '{by_lower[near[0]]}'?"
-    return f"Choose from: {', '.join(names)}." if names else ""
+    return f"Choose from: {', '.join(names)}." if names and or_list else ""
+
+
+def missing_extra(extra: str, feature: str) -> InputError:
+    return InputError(f"{feature} needs the {extra} extra. Install it with: pip install 'ttikit[{extra}]'")

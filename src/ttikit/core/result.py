@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextvars import copy_context
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar
 
 from ttikit.core.errors import InputError, suggest
@@ -36,6 +37,8 @@ class _Tables(Mapping[str, "pd.DataFrame"]):
 
     def __init__(self, sources: Mapping[str, TableSource]) -> None:
         self._sources = dict(sources)
+        # Deferred work sees the files that the run could see, and no others.
+        self._context = copy_context()
 
     def __getitem__(self, name: str) -> "pd.DataFrame":
         import pandas as pd
@@ -44,12 +47,16 @@ class _Tables(Mapping[str, "pd.DataFrame"]):
             raise KeyError(f"no table '{name}'. {suggest(name, self._sources)}")
         source = self._sources[name]
         if not isinstance(source, pd.DataFrame):
-            source = self._sources[name] = pd.DataFrame(source() if callable(source) else source)
+            source = self._sources[name] = pd.DataFrame(
+                self._context.copy().run(source) if callable(source) else source
+            )
         return source.copy()
 
     def _column(self, table: str, name: str) -> tuple[Any, ...]:
         """One column's values, without the cost of a frame where none has been built."""
         source = self._sources[table]
+        if isinstance(source, list):
+            return tuple(row[name] for row in source)
         return tuple((source if isinstance(source, Mapping) else self[table])[name])
 
     def __contains__(self, name: object) -> bool:

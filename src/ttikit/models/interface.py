@@ -40,6 +40,7 @@ class Forward:
     from_scenario: Callable[[Scenario, Baseline], Translation]
     averted: Callable[[Result], float]
     tracing: str
+    simulates: bool = False
     shared_summary: Sequence[str] = ()
     shared_tables: Sequence[str] = ()
     shared_charts: Callable[[Result], Sequence[Chart]] = lambda _: ()

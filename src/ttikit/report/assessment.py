@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from ttikit.analysis.assess import OUTPUTS, forward_of
+from ttikit.analysis import costing
+from ttikit.analysis.assess import OUTPUTS, forward_of, lever_models
 from ttikit.core import wording
 from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result
@@ -27,6 +28,8 @@ def assessment_page(result: Result) -> Page:
     by_reason = result.tables["left_out"].groupby(["key", "how", "reason"])["model"]
     sections = [
         Section("What the programme stops", charts=[_models_chart(result)], grids=[models_grid(result)], brief=True),
+        improvements_section(result),
+        *_costs_section(result),
         Section("Behind the answer", charts=[*shared, _timing_chart(result)]),
         Section(
             "Why the models differ on tracing" if len(names) > 1 else "How tracing is modelled",
@@ -95,8 +98,8 @@ def key_figures(result: Result) -> list[KeyFigure]:
         interval = " to ".join(wording.percent(bound, 1) for bound in result.intervals["p_large_outbreak"])
         chance = wording.percent(value["p_large_outbreak"])
         figures.append(KeyFigure(OUTPUTS["p_large_outbreak"].label, chance, f"95% interval {interval}"))
-    for key in ("tests", "manual_traces", "quarantine_person_days"):
-        if value[key] is not None:
+    for key in ("tests", "manual_traces", "quarantine_person_days", *costing.OUTPUTS):
+        if value.get(key) is not None:
             figures.append(KeyFigure(OUTPUTS[key].label, wording.count(value[key])))
     return figures
 
@@ -113,6 +116,40 @@ def models_grid(result: Result) -> Grid:
     }
     formats: dict[str, Any] = {key: wording.decimal if key.startswith("r_") else _PERCENT for key in headers}
     return grid_of(result.tables["models"], formats=formats | {"model": str}, headers=headers)
+
+
+def improvements_section(result: Result) -> Section:
+    table = result.tables["improvements"]
+    if table.empty:
+        return Section("What to improve first", ["Every lever is already at its best."])
+    names = wording.listing(lever_models(list(result.tables["models"]["model"])))
+    series = Series("Fall in R", table["lever"] + " (" + table["step"] + ")", -table["r_change"])
+    chart = Chart(
+        "improvements",
+        "The fall in R from one step in each lever",
+        [Panel([series], "Fall in R", kind="rows")],
+        f"A step is 10 percentage points or one day, which may not be equally easy. Averaged over {names}.",
+    )
+    return Section("What to improve first", charts=[chart])
+
+
+def _costs_section(result: Result) -> list[Section]:
+    values = [
+        [output.label, wording.count(result.summary[key])]
+        for key, output in costing.OUTPUTS.items()
+        if key in result.summary
+    ]
+    grids = [Grid(["Output", "Value"], values, [False, True])]
+    if "costs" in result.tables:
+        headers = {"item": "Item", "per_day": "Each day", "price": "Price", "cost_per_day": "Cost a day"}
+        grids.append(
+            grid_of(
+                result.tables["costs"],
+                formats=dict.fromkeys(("per_day", "cost_per_day"), wording.count),
+                headers=headers,
+            )
+        )
+    return [Section("What it costs", grids=grids, brief=True)] * bool(values)
 
 
 def _models_chart(result: Result) -> Chart:

@@ -15,17 +15,18 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import dates, ticker
+from matplotlib import dates, patheffects, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from ttikit.core.charts import Chart, Panel, Series
+from ttikit.core import wording
+from ttikit.core.charts import Chart, Panel, Series, Surface
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#999999")
 INK = "#222222"
 _MARKERS = "osD^vPX*"
-_HATCHES = ("", "", "...", "\\\\\\", "xx", "///", "", "--")
+_HATCHES = ("", "", "...", "\\\\\\", "xx", "///", "", "")
 _SIDEWAYS = ("rows", "stacked-rows", "tornado")
 _WIDTH = 8.0
 _MOST_MARKERS = 25
@@ -71,7 +72,10 @@ def _draw(chart: Chart) -> Figure:
     grid = figure.subplots(rows, chart.columns, squeeze=False, sharey=chart.share_y).ravel()
     legend: dict[str, Any] = {}
     for axes, panel in zip(grid, _coloured(chart), strict=False):
-        _draw_panel(axes, panel, chart.columns)
+        if panel.surface:
+            _heat_map(figure, axes, panel, panel.surface)
+        else:
+            _draw_panel(axes, panel, chart.columns)
         handles, labels = axes.get_legend_handles_labels()
         found = dict(zip(labels, handles, strict=True))
         legend |= {s.label: found[_tag(s)] for s in panel.series if s.label and _tag(s) in found}
@@ -94,7 +98,7 @@ def _panel_height(chart: Chart, rows: int) -> float:
     panel = chart.panels[0]
     if panel.kind in _SIDEWAYS:
         return 0.4 + (0.28 if panel.kind == "tornado" else 0.38) * len(_categories(panel))
-    return 2.8 if rows == 1 else 2.3 if rows == 2 else 1.9
+    return 4.2 if panel.surface else 2.8 if rows == 1 else 2.3 if rows == 2 else 1.9
 
 
 def _categories(panel: Panel) -> list[Any]:
@@ -119,7 +123,7 @@ def _draw_panel(axes: Axes, panel: Panel, columns: int) -> None:
         for series in panel.series:
             _line(axes, series, _colour(series))
     else:
-        _bars(axes, panel, sideways)
+        _bars(axes, panel, sideways, columns)
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=textwrap.fill(panel.title, 84 // columns))
     if panel.log_x:
         axes.set_xscale("log")
@@ -137,6 +141,17 @@ def _draw_panel(axes: Axes, panel: Panel, columns: int) -> None:
             axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if panel.reference is not None:
         (axes.axvline if sideways else axes.axhline)(panel.reference, color=INK, linestyle="--", linewidth=1)
+
+
+def _heat_map(figure: Figure, axes: Axes, panel: Panel, surface: Surface) -> None:
+    mesh = axes.pcolormesh(surface.x, surface.y, surface.values, shading="nearest", cmap="cividis", rasterized=True)
+    _format_axis(figure.colorbar(mesh, ax=axes, label=surface.label).ax.yaxis, panel.percent)
+    if surface.r is not None:
+        contour = axes.contour(surface.x, surface.y, surface.r, [1], colors="white", linewidths=2)
+        contour.set(path_effects=[patheffects.withStroke(linewidth=4, foreground=INK)])
+        for label in axes.clabel(contour, fmt="R = %g", fontsize=10, colors=INK):
+            label.set(rotation=0, bbox={"facecolor": "white", "edgecolor": "none", "pad": 2})
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
 
 
 def _format_axis(axis: Axis, percent: bool) -> None:
@@ -163,7 +178,7 @@ def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> No
         linewidth=1.6,
         marker=_MARKERS[colour],
         markevery=1 if len(x) <= _MOST_MARKERS or series.style == "points" else len(x) // 8,
-        markersize=3.5,
+        markersize=7 if len(x) == 1 else 3.5,
     )
     if series.lower is not None:
         lower, upper = np.asarray(series.lower, dtype=float), np.asarray(series.upper, dtype=float)
@@ -173,11 +188,11 @@ def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> No
             axes.fill_between(x, lower, upper, color=COLOURS[colour], alpha=0.18, linewidth=0)
 
 
-def _bars(axes: Axes, panel: Panel, sideways: bool) -> None:
+def _bars(axes: Axes, panel: Panel, sideways: bool, columns: int) -> None:
     names = _categories(panel)
     if not names:
         return
-    places, slot = _places(axes, panel, names, sideways)
+    places, slot = _places(axes, panel, names, sideways, columns)
     stacked, tornado = panel.kind.startswith("stacked"), panel.kind == "tornado"
     # Series side by side need room only where they share a category.
     grouped = not (stacked or tornado) and sum(len(series.x) for series in panel.series) > len(names)
@@ -197,25 +212,37 @@ def _bars(axes: Axes, panel: Panel, sideways: bool) -> None:
         if series.lower is not None:
             (axes.hlines if sideways else axes.vlines)(centres, series.lower, series.upper, color=INK, linewidth=1)
         elif panel.kind == "rows":
-            axes.bar_label(bars, fmt="{:z.1%}" if panel.percent else _bar_value, padding=3, color=INK)
+            axes.bar_label(bars, [_bar_value(value, panel.percent) for value in series.y], padding=3, color=INK)
         tops[at] += stacked * values
     if sideways:
         axes.invert_yaxis()
         axes.use_sticky_edges = not tornado
-        axes.margins(x=0.02 if stacked else 0.12)
+        axes.margins(x=0.02 if stacked else 0.12 * columns**1.5)
         axes.tick_params(axis="y", length=0)
 
 
-def _bar_value(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:z.2f}" if abs(value) >= 0.1 else f"{round(value, 4):z.2g}"
+def _bar_value(value: float | None, percent: bool) -> str:
+    if value is None or math.isnan(value):
+        return wording.MISSING
+    if percent:
+        return f"{value:z.1%}"
+    return (
+        wording.count(value)
+        if abs(value) >= 100
+        else f"{value:z.2f}"
+        if abs(value) >= 0.1
+        else f"{round(value, 4):z.2g}"
+    )
 
 
-def _places(axes: Axes, panel: Panel, names: list[Any], sideways: bool) -> tuple[Any, float]:
+def _places(axes: Axes, panel: Panel, names: list[Any], sideways: bool, columns: int) -> tuple[Any, float]:
     """Where each category's bar stands, and the room between bars. Numbers and dates keep their spacing."""
     kind = np.asarray(panel.series[0].x).dtype.kind
     if kind in "fiuM" and not sideways:
         places = dates.date2num(names) if kind == "M" else np.array(names, dtype=float)  # type: ignore[no-untyped-call]
         return places, float(np.diff(np.sort(places)).min()) if len(names) > 1 else 1.0
-    labels = [textwrap.fill(str(name), 38 if sideways else 14, max_lines=3, placeholder="…") for name in names]
+    labels = [
+        textwrap.fill(str(name), 48 // columns if sideways else 14, max_lines=3, placeholder="…") for name in names
+    ]
     (axes.yaxis if sideways else axes.xaxis).set_ticks(range(len(names)), labels)
     return np.arange(len(names)), 1.0

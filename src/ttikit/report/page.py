@@ -9,11 +9,13 @@ from ttikit.core import wording
 from ttikit.core.charts import Chart
 from ttikit.core.result import Result, records
 from ttikit.models.interface import Output
+from ttikit.scenario.saving import toml_value
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_ROWS = 200
+_LONGEST_VALUE = 200
 
 
 @dataclass(frozen=True)
@@ -97,3 +99,19 @@ def summary_grid(result: Result, outputs: Mapping[str, Output], interval: str = 
         rows.append(row)
     headers = ["Output", "Name", "Value", *([interval] if result.intervals else [])]
     return Grid(headers, rows, [False, False, True, True][: len(headers)])
+
+
+def flattened(parameters: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    """Each dotted key that has a value, with the value as text."""
+    found: dict[str, str] = {}
+    for key, value in parameters.items():
+        if isinstance(value, Mapping) and "family" not in value:
+            found |= flattened(value, f"{prefix}{key}.")
+        elif value not in (None, ""):
+            text = value if isinstance(value, str) else toml_value(value)
+            found[prefix + key] = text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
+    return found
+
+
+def assumptions(parameters: Mapping[str, Any], title: str = "Assumptions") -> Section:
+    return Section(title, grids=[Grid(["Parameter", "Value"], list(flattened(parameters).items()), [False, False])])

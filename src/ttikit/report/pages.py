@@ -1,17 +1,15 @@
 """The page for any result."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.report.assessment import assessment_page
-from ttikit.report.page import Grid, Page, Section, grid_of, summary_grid
+from ttikit.report.decisions import comparison_page, sensitivity_page, solve_page
+from ttikit.report.page import Page, Section, assumptions, grid_of, summary_grid
 from ttikit.report.periods import periods_page
 from ttikit.report.reproduction import reproduction_page
-from ttikit.scenario.saving import toml_value
-
-_LONGEST_VALUE = 200
+from ttikit.report.sweeps import sweep_page
 
 
 def page_for(result: Result) -> Page:
@@ -26,23 +24,11 @@ def _model_page(result: Result) -> Page:
     sections = [
         Section("Results", grids=grids, brief=True),
         Section("Charts", charts=model.charts(result)),
-        Section("Assumptions", grids=[parameters_grid(result.parameters)]),
+        assumptions(result.parameters),
         Section("Limits", bullets=model.limits),
         Section("Source", [model.source]),
     ]
     return Page(model.title, model.headline(result), sections)
-
-
-def parameters_grid(parameters: Mapping[str, Any]) -> Grid:
-    def rows(values: Mapping[str, Any], prefix: str) -> Iterator[list[str]]:
-        for key, value in values.items():
-            if isinstance(value, Mapping) and "family" not in value:
-                yield from rows(value, f"{prefix}{key}.")
-            elif value not in (None, ""):
-                text = value if isinstance(value, str) else toml_value(value)
-                yield [prefix + key, text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"]
-
-    return Grid(["Parameter", "Value"], list(rows(parameters, "")), [False, False])
 
 
 def _description_page(result: Result) -> Page:
@@ -52,7 +38,11 @@ def _description_page(result: Result) -> Page:
 
 _PAGES: dict[str, Callable[[Result], Page]] = {
     "assess": assessment_page,
+    "compare": comparison_page,
     "describe": _description_page,
-    "periods": lambda result: periods_page(result, parameters_grid(result.parameters)),
+    "periods": periods_page,
     "reproduce": reproduction_page,
+    "sensitivity": sensitivity_page,
+    "solve": solve_page,
+    "sweep": sweep_page,
 }

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result
-from ttikit.report.page import Grid, Page, Section, grid_of
+from ttikit.report.page import Grid, Page, Section, assumptions, grid_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +25,7 @@ _GROUPS = {
 }
 
 
-def periods_page(result: Result, settings: Grid) -> Page:
+def periods_page(result: Result) -> Page:
     table, accounting = result.tables["periods"], result.tables["accounting"]
     label, count = result.parameters.get("source"), table.period_start.nunique()
     regions = f" in {table.region.nunique():,} regions" if "region" in table else ""
@@ -38,7 +38,7 @@ def periods_page(result: Result, settings: Grid) -> Page:
         Section(
             "Periods", charts=_charts(table, label), grids=[grid_of(table.drop(columns="source", errors="ignore"))]
         ),
-        Section("Config", grids=[settings]),
+        assumptions(result.parameters, "Config"),
     ]
     return Page(f"Period table: {label}" if label else "Period table", [lead], sections)
 

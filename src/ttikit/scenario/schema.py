@@ -14,6 +14,7 @@ from ttikit.inputs import files
 from ttikit.inputs.builtin_contacts import BUILT_IN_CONTACTS
 from ttikit.inputs.documents import read_document
 from ttikit.inputs.fields import Contacts, Duration, Sensitivity
+from ttikit.scenario.costs import Costs
 from ttikit.scenario.mixing import Distancing, as_distancing
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.saving import scenario_text
@@ -26,7 +27,7 @@ class Surveyed(BaseParameters):
     """The keys that describe a population, shared with the `delve` model."""
 
     contacts: Contacts = fields.setting(
-        BUILT_IN_CONTACTS, "A contact survey's file or folder, or bbc-pandemic for the built-in fit."
+        BUILT_IN_CONTACTS, "A contact survey's file or folder, or bbc-pandemic for the built-in fit.", "path"
     )
     country: str = fields.setting("", "Picks one country from a survey of several.")
     daily_infections: float = fields.per_day(20_000, "New infections each day.")
@@ -89,6 +90,7 @@ class Scenario(BaseParameters):
     pathogen: Pathogen = fields.setting(Pathogen, "The disease.")
     population: Population = fields.setting(Population, "Who meets whom, and the size of the epidemic.")
     programme: Programme = fields.setting(Programme, "Testing, tracing and isolation.")
+    costs: Costs = fields.setting(Costs, "Prices and tracers' time, if you want costs.")
     simulation: Simulation = fields.setting(Simulation, "For the models that simulate outbreaks.")
 
     def __init__(self, /, **values: Any) -> None:

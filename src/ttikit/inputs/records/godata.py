@@ -1,6 +1,7 @@
 """WHO Go.Data's cleaned exports, as line lists."""
 
 from pathlib import PurePath
+from typing import Any
 
 from ttikit.core.errors import InputError
 from ttikit.inputs import files
@@ -8,7 +9,7 @@ from ttikit.inputs.records.coding import digest, word
 from ttikit.inputs.records.database import Database
 from ttikit.inputs.records.ledger import Ledger
 from ttikit.inputs.records.scanning import open_view
-from ttikit.inputs.records.sources import Cases, Contacts, GoData
+from ttikit.inputs.records.sources import Cases, CaseValues, Contacts, GoData
 from ttikit.inputs.values import is_missing
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".ods")
@@ -26,7 +27,12 @@ def _export(godata: GoData, name: str) -> str:
 
 
 def line_lists(godata: GoData, ledger: Ledger) -> tuple[Cases, Contacts]:
-    shared = {"person": "uuid", "region": godata.region, "date_order": godata.date_order, "encoding": godata.encoding}
+    shared: dict[str, Any] = {
+        "person": "uuid",
+        "region": godata.region,
+        "date_order": godata.date_order,
+        "encoding": godata.encoding,
+    }
     counted = "confirmed, probable and suspect" if godata.suspects else "confirmed and probable"
     ledger.notes.append(
         f"Go.Data: {counted} cases count on their date of reporting. A contact is reached when follow-up starts."
@@ -36,7 +42,7 @@ def line_lists(godata: GoData, ledger: Ledger) -> tuple[Cases, Contacts]:
         date="date_of_reporting",
         onset="date_of_onset",
         status="classification",
-        values={"case": ["confirmed", "probable", "suspect"]} if godata.suspects else {},
+        values=CaseValues(case=("confirmed", "probable", "suspect")) if godata.suspects else CaseValues(),
         **shared,
     )
     contacts = Contacts(

@@ -42,7 +42,7 @@ class Rows:
     def gather(self, measure: Measure, *columns: Floats) -> list[Binned]:
         """Each column's mean per day (or its peak) in each period. A row counts only if it has all of them."""
         values = np.column_stack(columns)
-        complete = ~np.isnan(values).any(axis=1)
+        complete = np.asarray(~np.isnan(values).any(axis=1))
         first, last = self._dates()
         regions = self.table.text(self.source.region) if self.source.region else np.full(len(values), None)
         for index in np.flatnonzero(complete & np.isnan(first))[:1]:
@@ -51,7 +51,7 @@ class Rows:
         used = np.zeros(len(values), bool)
         found: dict[str | None, Floats] = {}
         for region in dict.fromkeys(regions[placed]):
-            rows = np.flatnonzero(np.equal(regions, region) & ~np.isnan(first))
+            rows = np.flatnonzero(np.asarray(regions == region) & ~np.isnan(first))
             starts, ends = self._spans(rows, first[rows].astype(np.int64), last[rows], measure)
             keep = complete[rows]
             rows, starts, ends = rows[keep], starts[keep], ends[keep]

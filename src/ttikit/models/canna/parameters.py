@@ -78,7 +78,7 @@ class Parameters(ModelParameters):
     """What changes over time is in the period table; what does not is here."""
 
     periods: Annotated[str | tuple[dict[str, Any], ...], PlainValidator(_as_periods)] = fields.setting(
-        EXAMPLE, "The period table's file, or england for the reconstructed example."
+        EXAMPLE, "The period table's file, or england for the reconstructed example.", "path"
     )
     date_order: Literal["day-first", "month-first"] | None = fields.setting(None, "For dates that fit both orders.")
     decimal: Literal[".", ","] | None = fields.setting(None, "The table's decimal mark, where it is unclear.")

@@ -55,6 +55,7 @@ FORWARD = Forward(
         "Davis's model simulates whole outbreaks. A quarantined contact who falls ill is tested and traced from in "
         "turn, but otherwise only cases who isolate are, and they have few contacts left to find."
     ),
+    simulates=True,
     shared_summary=("p_large_outbreak",),
     shared_tables=("risk",),
     shared_charts=lambda result: [risk_chart(result)],

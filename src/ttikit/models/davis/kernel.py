@@ -111,7 +111,8 @@ def _probe(first: int, end: int, offset: float, rules: Rules, space: Workspace, 
     One potential infection each, whether or not they have any, measures it without the noise of superspreading.
     """
     whole, part = (INFECTIOUSNESS, AVERTED) if first > 0 else (INDEX_INFECTIOUSNESS, INDEX_AVERTED)
-    stride = 1 + (end - first) // _PROBES
+    # Scenarios are compared under the consistent rules, which needs the same cases in each.
+    stride = 1 + rules.published * ((end - first) // _PROBES)
     for number in range(first + int(offset * stride), end, stride):
         row = space.cases[unsigned(number)]
         case, stream = _load(row), substream(row["stream"], FIRST_INFECTEE)

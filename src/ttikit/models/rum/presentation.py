@@ -12,6 +12,7 @@ OUTPUTS = {
     "averted_tracing": Output("Added by tracing", "share"),
     "presymptomatic_share": Output("Transmission before onset", "share"),
     "r_without": Output("R with no programme"),
+    "r_effective": Output("R with the programme"),
     "r_reduction": Output("Fall in R"),
 }
 TABLES = {"timing": "The share of chains in which each event has happened, by days from the primary case's onset"}

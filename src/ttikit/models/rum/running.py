@@ -30,6 +30,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         "averted_tracing": cut.total - cut.untraced,
         "presymptomatic_share": float(curve.by(np.array([-1]))[0]),
         "r_without": r_without,
+        "r_effective": r_without * (1 - cut.total),
         "r_reduction": r_without * cut.total,  # Equation 19
     }
     notes = curve_notes(p.screening.sensitivity) if p.screening.coverage else []

@@ -1,0 +1,96 @@
+"""A sweep's finished points, on disk as they finish.
+
+The file is JSON Lines: a header with the inputs, then a line for each point. It is only ever appended to, so a
+kill can tear at most the last line.
+"""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ttikit.core.errors import InputError
+from ttikit.core.result import check_format_version
+from ttikit.core.version import __version__
+from ttikit.core.writing import write_text
+
+FORMAT_VERSION = 1
+_KIND = "ttikit sweep checkpoint"
+
+Record = dict[str, Any]
+
+
+class Checkpoint:
+    """`done` maps each finished point's index to its record."""
+
+    def __init__(self, path: str | os.PathLike[str], inputs: Mapping[str, Any], seed: int, seed_given: bool) -> None:
+        self.path, self.seed = Path(path), seed
+        self.done: dict[int, Record] = {}
+        self.warnings: list[str] = []
+        inputs = json.loads(json.dumps(inputs))
+        if os.path.lexists(path):
+            with self._opened("r+b") as file:
+                self._resume(file, inputs, seed_given)
+        else:
+            header = {"format_version": FORMAT_VERSION, "kind": _KIND, "version": __version__, "seed": seed}
+            write_text(path, json.dumps(header | {"inputs": inputs}) + "\n")
+
+    @contextmanager
+    def _opened(self, mode: str) -> Iterator[Any]:
+        if not self.path.is_file():
+            raise InputError(f"the checkpoint {self.path} is not a regular file.")
+        try:
+            file = self.path.open(mode)
+        except OSError as error:
+            raise InputError(f"cannot use the checkpoint {self.path}: {error.strerror}.") from error
+        with file:
+            yield file
+
+    def _resume(self, file: BinaryIO, inputs: Mapping[str, Any], seed_given: bool) -> None:
+        header = _parsed(file.readline(100_000_000))
+        if header.get("kind") != _KIND or not {"inputs", "seed", "version"} <= header.keys():
+            raise InputError(f"{self.path} is not a sweep checkpoint; choose another name.")
+        check_format_version(header.get("format_version"), FORMAT_VERSION, str(self.path))
+        differing = [name for name in inputs if header["inputs"].get(name) != inputs[name]]
+        differing += ["seed"] * (seed_given and header["seed"] != self.seed)
+        if differing:
+            raise InputError(
+                f"the checkpoint {self.path} is from a sweep with different inputs ({', '.join(differing)}). "
+                "Run that sweep to finish it, or remove the file to start this one."
+            )
+        if header["version"] != __version__:
+            self.warnings.append(f"Some points were computed by ttikit {header['version']}.")
+        self.seed, whole = header["seed"], file.tell()
+        for number, line in enumerate(file, 2):
+            if not line.endswith(b"\n"):
+                file.truncate(whole)
+                break
+            record = _parsed(line)
+            if not isinstance(record.get("index"), int):
+                raise InputError(f"the checkpoint {self.path} is damaged at line {number}; remove that line.")
+            self.done[record["index"]] = record
+            whole += len(line)
+
+    @contextmanager
+    def appending(self) -> Iterator[Any]:
+        """Yield a function that stores one record."""
+        with self._opened("ab") as file:
+
+            def store(record: Record) -> None:
+                try:
+                    file.write(json.dumps(record).encode() + b"\n")
+                    file.flush()
+                except OSError as error:
+                    raise InputError(f"cannot write the checkpoint {self.path}: {error.strerror}.") from error
+
+            yield store
+
+
+def _parsed(line: bytes) -> Record:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return record if isinstance(record, dict) else {}

@@ -1,0 +1,93 @@
+"""Programmes side by side, on common random numbers."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ttikit.analysis.assess import ACROSS_MODELS, OUTPUTS, ScenarioSource, as_scenario, assess, chosen_models
+from ttikit.core.errors import InputError
+from ttikit.core.result import Result, column_of, records
+from ttikit.core.running import seed_or_new
+from ttikit.scenario.schema import Scenario
+
+MAX_SCENARIOS = 50
+
+
+def compare(
+    *scenarios: ScenarioSource,
+    models: Iterable[str] | str | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Assess each scenario on one seed, and give each one's difference from the first."""
+    if not 2 <= len(scenarios) <= MAX_SCENARIOS:
+        raise InputError(f"a comparison takes from 2 to {MAX_SCENARIOS} scenarios, not {len(scenarios)}.")
+    loaded, seed, chosen = [named_scenario(source) for source in scenarios], seed_or_new(seed), chosen_models(models)
+    return side_by_side([assess(scenario, models=chosen, seed=seed, threads=threads) for scenario in loaded])
+
+
+def named_scenario(source: ScenarioSource) -> Scenario:
+    """A file that keeps the default name goes by the file's own."""
+    scenario = as_scenario(source)
+    if isinstance(source, str | os.PathLike) and not scenario._changed("name"):
+        return scenario.replace({"name": Path(source).stem})
+    return scenario
+
+
+def side_by_side(results: Sequence[Result]) -> Result:
+    """`results` are assessments that share a seed."""
+    scenarios = [result.parameters for result in results]
+    repeats = Counter(scenario["name"] for scenario in scenarios)
+    names = [s["name"] + f" ({number})" * (repeats[s["name"]] > 1) for number, s in enumerate(scenarios, 1)]
+    named = dict(zip(names, results, strict=True))
+    outputs = [key for key in OUTPUTS if any(key in result.summary for result in results)]
+    return Result(
+        "compare",
+        {"scenarios": scenarios},
+        {"scenarios": len(results)},
+        tables={
+            "scenarios": [{"scenario": name} | _row(result, outputs) for name, result in named.items()],
+            "differences": [
+                {"scenario": name} | row for name in names[1:] for row in _differences(results[0], named[name])
+            ],
+            "models": [{"scenario": name} | row for name in names for row in records(named[name].tables["models"])],
+        },
+        seed=results[0].seed,
+        notes=[
+            *(note for result in results for note in result.notes),
+            "The interval on a simulated difference ignores the shared random numbers, so it errs on the wide side.",
+        ],
+        warnings=[f"{name}: {warning}" for name, result in named.items() for warning in result.warnings],
+    )
+
+
+def _row(result: Result, outputs: list[str]) -> dict[str, float]:
+    row = {}
+    for key in outputs:
+        value = result.summary.get(key)
+        row[key] = math.nan if value is None else value
+        if key in result.intervals:
+            row[f"{key}_lower"], row[f"{key}_upper"] = result.intervals[key]
+    return row
+
+
+def _differences(first: Result, other: Result) -> Iterator[dict[str, Any]]:
+    for key, before in first.summary.items():
+        after = other.summary.get(key)
+        if before is None or after is None:
+            continue
+        lower = upper = math.nan
+        if key in ACROSS_MODELS:
+            a, b = (
+                dict(zip(column_of(r, "models", "model"), column_of(r, "models", key), strict=True))
+                for r in (first, other)
+            )
+            by_model = [b[model] - a[model] for model in a.keys() & b.keys()]
+            lower, upper = min(by_model, default=math.nan), max(by_model, default=math.nan)
+        elif key in first.intervals and key in other.intervals:
+            margin = math.hypot(*(r.intervals[key][1] - r.intervals[key][0] for r in (first, other))) / 2
+            lower, upper = after - before - margin, after - before + margin
+        yield {"output": key, "difference": after - before, "difference_lower": lower, "difference_upper": upper}

@@ -1,0 +1,102 @@
+"""Running many points, here or on a Dask cluster, with the same result either way."""
+
+import pickle
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from ttikit.analysis.checkpoint import Record
+from ttikit.analysis.points import Points
+from ttikit.analysis.subject import Subject
+from ttikit.core import progress
+from ttikit.core.errors import InputError, missing_extra
+from ttikit.core.version import __version__
+from ttikit.inputs import files
+
+_TASK_SECONDS = 0.5
+_TASKS_PER_THREAD = 3
+
+
+def evaluate_point(subject: Subject, index: int, changes: Mapping[str, Any]) -> Record:
+    """A point that fails is recorded with its cause, so that the rest can go on."""
+    try:
+        result = subject.at(changes)
+    except InputError as error:
+        return {"index": index, "error": str(error)}
+    except (ArithmeticError, MemoryError, ValueError) as error:
+        return {"index": index, "error": f"{type(error).__name__}: {error}"}
+    record = {
+        "summary": result.summary,
+        "intervals": result.intervals,
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }
+    return {"index": index} | {name: part for name, part in record.items() if part}
+
+
+def evaluate_points(subject: Subject, points: Points, todo: Sequence[int], scheduler: Any) -> Iterator[Record]:
+    """A record for each index in `todo`, in the order they finish."""
+    if scheduler is None:
+        yield from (evaluate_point(subject, index, points[index]) for index in todo)
+    elif todo:
+        with _client(scheduler) as client:
+            yield from _on_cluster(client, subject, points, todo)
+
+
+@contextmanager
+def _client(scheduler: Any) -> Iterator[Any]:
+    if not isinstance(scheduler, str):
+        if not hasattr(scheduler, "submit"):
+            raise InputError("must be an address, such as tcp://127.0.0.1:8786, or a Dask client.", "scheduler")
+        yield scheduler
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise missing_extra("cluster", "A Dask scheduler") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}", "scheduler") from None
+    with client:
+        yield client
+
+
+def _unpack(version: str, job: bytes) -> Any:
+    if version != __version__:
+        raise InputError(f"a worker has ttikit {__version__}, and this machine {version}. Install the same on both.")
+    return pickle.loads(job)  # Made a moment ago by the client, like any Dask task.
+
+
+def _run_task(job: tuple[Subject, dict[str, bytes]], points: list[tuple[int, Any]]) -> tuple[list[Record], float]:
+    subject, copies = job
+    start = time.perf_counter()
+    with files.only(copies):
+        records = [evaluate_point(subject, index, changes) for index, changes in points]
+    return records, (time.perf_counter() - start) / len(points)
+
+
+def _on_cluster(client: Any, subject: Subject, points: Points, todo: Sequence[int]) -> Iterator[Record]:
+    from distributed import KilledWorker, as_completed
+
+    # A task, unlike scattered data, is made again if the worker that holds it dies.
+    packed = pickle.dumps((subject, subject.files_needed(points.possible_files())))
+    job = client.submit(_unpack, __version__, packed, pure=False)
+    if not client.nthreads():
+        progress.announce("Waiting for a Dask worker to join the scheduler.")
+    running, sent, size = as_completed(loop=client.loop), 0, 1
+    while sent < len(todo) or not running.is_empty():
+        room = _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+        while sent < len(todo) and running.count() < room:
+            task = [(index, points[index]) for index in todo[sent : sent + size]]
+            running.add(client.submit(_run_task, job, task, pure=False))
+            sent += len(task)
+        try:
+            records, seconds_each = next(running).result()
+        except (KilledWorker, OSError, CancelledError) as error:
+            raise InputError(f"the cluster failed: {error} Finished points are kept in any checkpoint.") from None
+        # Big enough to hide the scheduler's overhead, and small enough that a lost task costs little.
+        size = max(1, min(int(_TASK_SECONDS / seconds_each), 4 * size, (len(todo) - sent) // room + 1))
+        yield from records

@@ -1,0 +1,155 @@
+"""The points of a sweep: rows of a table, crossed with a grid."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ttikit.analysis.subject import PRESET, Subject
+from ttikit.core.delay import Delay
+from ttikit.core.errors import InputError, suggest
+from ttikit.core.fields import types_of, unit_of
+from ttikit.core.parameters import plain
+from ttikit.core.result import records
+from ttikit.inputs.documents import parse_setting
+from ttikit.inputs.sniffing import match_key
+from ttikit.inputs.tables import Table, read_table
+
+MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Points:
+    """The last axis changes fastest. `labels` are a table's other columns, which are only carried along."""
+
+    rows: Sequence[Mapping[str, Any]]
+    axes: Mapping[str, Sequence[Any]]
+    labels: Mapping[str, Sequence[Any]]
+    warnings: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows) * math.prod(map(len, self.axes.values()))
+
+    def __getitem__(self, index: int) -> dict[str, Any]:
+        chosen = {}
+        for key, values in reversed(list(self.axes.items())):
+            index, at = divmod(index, len(values))
+            chosen[key] = values[at]
+        return {**self.rows[index], **dict(reversed(chosen.items()))}
+
+    def keys(self) -> list[str]:
+        return [*dict.fromkeys(key for row in self.rows for key in row), *self.axes]
+
+    def possible_files(self) -> Iterator[dict[str, Any]]:
+        """Each distinct change that could name a file."""
+        pairs = [*(item for row in self.rows for item in row.items())]
+        pairs += [(key, value) for key, values in self.axes.items() for value in values]
+        distinct = {(key, repr(value)): value for key, value in pairs if isinstance(value, str | Mapping | list)}
+        return ({key: value} for (key, _), value in distinct.items())
+
+
+def range_from(key: str, given: Any) -> tuple[float, float]:
+    """`"LOW:HIGH"` or a pair."""
+    try:
+        low, high = map(float, given.split(":") if isinstance(given, str) else given)
+    except (TypeError, ValueError):
+        raise InputError(f"needs a range, LOW:HIGH, not {given!r:.60}.", key) from None
+    if not -math.inf < low < high < math.inf:
+        raise InputError(f"the range {low:g}:{high:g} must run from a lower finite number to a higher.", key)
+    return low, high
+
+
+def _values(subject: Subject, key: str, given: Any) -> list[Any]:
+    """A list, or text: `a,b,c`, `LOW:HIGH:STEPS`, or a TOML array."""
+    field = subject.field(key)
+    if not isinstance(given, str):
+        if not hasattr(given, "__len__") or len(given) > MAX_POINTS:
+            raise InputError(f"needs a list of up to {MAX_POINTS:,} values.", key)
+        values = [_plain(value) for value in given]
+    elif ":" in given and "," not in given and field is not None and str not in types_of(field) and "{" not in given:
+        ends, _, steps = given.rpartition(":")
+        if ":" not in ends or not steps.strip().isdecimal() or not 2 <= int(steps[:20]) <= MAX_POINTS:
+            raise InputError(f"a range is LOW:HIGH:STEPS, with 2 to {MAX_POINTS:,} steps, not '{given:.60}'.", key)
+        grid = np.linspace(*range_from(key, ends), int(steps))
+        return (
+            np.unique(grid.round()).astype(int).tolist()
+            if subject.is_whole(key)
+            else [float(f"{v:.12g}") for v in grid]
+        )
+    else:
+        listed = parse_setting(f"values={given if given.startswith('[') else f'[{given}]'}")[1]
+        values = (
+            listed if isinstance(listed, list) else [parse_setting(f"value={v.strip()}")[1] for v in given.split(",")]
+        )
+    if not values or any(isinstance(value, float) and not math.isfinite(value) for value in values):
+        raise InputError("needs at least one value, and none that is NaN or infinite.", key)
+    return values
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else plain(value)
+
+
+def points_from(subject: Subject, vary: Mapping[str, Any] | None, table: Any) -> Points:
+    axes = {key: _values(subject, key, given) for key, given in (vary or {}).items()}
+    if table is None and not axes:
+        raise InputError("a sweep needs something to vary, or a table of points.")
+    if isinstance(table, str | os.PathLike):
+        rows, labels, warnings = _read_rows(subject, os.fspath(table))
+    else:
+        given = [{}] if table is None else records(table) if hasattr(table, "columns") else table
+        rows = [{key: _plain(value) for key, value in row.items() if value is not None} for row in given]
+        labels, warnings = {}, []
+    for key in dict.fromkeys(key for row in rows for key in row):
+        subject.field(key)
+        if key in axes:
+            raise InputError("is both varied and in the table of points.", key)
+    count = len(rows) * math.prod(map(len, axes.values()))
+    if not 1 <= count <= MAX_POINTS:
+        raise InputError(f"the sweep has {count:,} points; it needs from 1 to {MAX_POINTS:,}.")
+    return Points(rows, axes, labels, warnings)
+
+
+def _read_rows(subject: Subject, path: str) -> tuple[list[dict[str, Any]], dict[str, Sequence[Any]], list[str]]:
+    known = {match_key(key): key for key in (*subject.keys(), PRESET)}
+    table = read_table(path, expect=known.values())
+    columns, labels, warnings = {}, {}, []
+    for header in filter(None, table.headers):
+        key = known.get(match_key(header), header.strip())
+        try:
+            subject.field(key)
+        except InputError:
+            labels[header] = table.text(header).tolist()
+            hint = suggest(key, known.values(), or_list=False)
+            warnings.append(f"{table.name}: '{header}' is no parameter, so it only labels the rows. {hint}".strip())
+        else:
+            columns[key] = _column(subject, table, header, key)
+    if not columns:
+        raise InputError(f"{table.name} has no column named after a parameter of {subject.model}.")
+    rows = [{key: cells[at] for key, cells in columns.items() if cells[at] is not None} for at in range(len(table))]
+    return rows, labels, warnings
+
+
+def _column(subject: Subject, table: Table, header: str, key: str) -> list[Any]:
+    """A column's values, with None for blanks, which leave the parameter as it is."""
+    field, texts = subject.field(key), table.text(header)
+    kinds = set() if field is None else set(types_of(field))
+    if bool in kinds:
+        return [
+            None if text is None else bool(flag)
+            for text, flag in zip(texts, table.flags(header, missing=False), strict=True)
+        ]
+    values = [text and (parse_setting(f"value={text}")[1] if text[0] in "{[" else text) for text in texts]
+    if field is not None and kinds & {int, float, Delay}:
+        # Words such as "none" or "october", and inline tables, may stand among the numbers.
+        words = str in kinds or type(None) in kinds
+        numeric = np.array([bool(text) and text[0] not in "{[" and not (words and text[0].isalpha()) for text in texts])
+        numbers = table.where(numeric).numbers(header, minimum=None, maximum=1 if unit_of(field) == "share" else None)
+        for at, number in zip(np.flatnonzero(numeric), numbers, strict=True):
+            values[at] = float(number)
+    return values

@@ -1,0 +1,143 @@
+"""What an analysis varies: one model, or a whole scenario through `assess`."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from pydantic.fields import FieldInfo
+
+from ttikit.analysis import assess
+from ttikit.analysis.describe import leaves
+from ttikit.analysis.run import ParameterSource, evaluate, gather
+from ttikit.core.delay import Delay
+from ttikit.core.errors import InputError, suggest
+from ttikit.core.fields import types_of, unit_of
+from ttikit.core.parameters import BaseParameters, ModelParameters, plain
+from ttikit.core.result import Result
+from ttikit.core.running import seed_or_new, thread_count
+from ttikit.inputs import files
+from ttikit.inputs.tables import split_sheet
+from ttikit.models import registry
+from ttikit.models.interface import Output
+from ttikit.scenario.schema import Scenario
+
+R_OUTPUTS = ("r_tti", "r_effective", "r_tracing")
+PRESET = "preset"
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Every point runs on the same seed, so differences between points are not luck."""
+
+    model: str
+    parameters: BaseParameters
+    models: tuple[str, ...] | None
+    seed: int
+    threads: int | None
+
+    @classmethod
+    def of(
+        cls,
+        model: str,
+        source: ParameterSource,
+        presets: Iterable[str],
+        models: Iterable[str] | str | None,
+        seed: int | None,
+        threads: int | None,
+    ) -> Self:
+        parameters = gather(model, source, presets)
+        if models is not None and model != "assess":
+            raise InputError("applies only to assess.", "models")
+        thread_count(threads)
+        chosen = tuple(assess.chosen_models(models)) if model == "assess" else None
+        return cls(model, parameters, chosen, seed_or_new(seed), threads)
+
+    def with_seed(self, seed: int) -> Self:
+        return replace(self, seed=seed)
+
+    def changed(self, changes: Mapping[str, Any]) -> BaseParameters:
+        if PRESET in changes and isinstance(self.parameters, ModelParameters):
+            preset = self.parameters.preset(changes[PRESET])._given()
+            changes = preset | {key: value for key, value in changes.items() if key != PRESET}
+        return self.parameters.replace(changes)
+
+    def at(self, changes: Mapping[str, Any]) -> Result:
+        parameters = self.changed(changes)
+        if self.models is not None and isinstance(parameters, Scenario):
+            return assess.assess(parameters, models=self.models, seed=self.seed, threads=self.threads)
+        return evaluate(self.model, parameters, self.seed, self.threads)
+
+    def simulates(self, result: Result) -> bool:
+        """Whether `result` has sampling error, and so takes a while."""
+        if self.models is None:
+            return bool(result.intervals)
+        return any(assess.forward_of(name).simulates for name in self.models)
+
+    def field(self, key: str) -> FieldInfo | None:
+        """The field under a dotted key; None for `preset`. An unknown key is refused."""
+        if key == PRESET and isinstance(self.parameters, ModelParameters):
+            return None
+        kinds: Sequence[Any] = [type(self.parameters)]
+        for part in key.split("."):
+            tables = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseParameters)]
+            if not tables or part not in tables[0].model_fields:
+                known = self.keys()
+                inside = [name for name in known if name.endswith(f".{key}")]
+                raise InputError(f"unknown key. {suggest(inside[0] if inside else key, known)}", key)
+            field = tables[0].model_fields[part]
+            kinds = types_of(field)
+        return field
+
+    def keys(self) -> list[str]:
+        return [key for key, _, _ in leaves(self.parameters)]
+
+    def numeric_field(self, key: str) -> FieldInfo:
+        field = self.field(key)
+        if field is None or not {int, float, Delay} & set(types_of(field)):
+            raise InputError("is not a number, so it has no range to search. Sweep its values instead.", key)
+        return field
+
+    def is_whole(self, key: str) -> bool:
+        return int in types_of(self.numeric_field(key))
+
+    def current(self, key: str) -> float | None:
+        """The key's present value; for a distribution, its mean."""
+        value: Any = self.parameters
+        for part in key.split("."):
+            value = getattr(value, part, None)
+        return float(value) if isinstance(value, int | float | Delay) else None
+
+    def output(self, name: str | None) -> str:
+        """The named output, or else R, or else the model's first."""
+        outputs = outputs_of(self.model)
+        if name is None:
+            return next((key for key in R_OUTPUTS if key in outputs), next(iter(outputs)))
+        if name not in outputs:
+            raise InputError(f"{self.model} has no output '{name}'. {suggest(name, outputs)}")
+        return name
+
+    def inputs(self) -> dict[str, Any]:
+        """For a result's record."""
+        return {"model": self.model, "models": self.models and list(self.models), "base": plain(self.parameters)}
+
+    def files_needed(self, changes: Iterable[Mapping[str, Any]]) -> dict[str, bytes]:
+        """The content of every file that running with any of `changes` would read."""
+        with files.recording() as found:
+            for change in [{}, *changes]:
+                with suppress(InputError):  # That point will fail in its turn, and say why.
+                    for path in _paths(self.changed(change)):
+                        for file in files.list_folder(path) or [split_sheet(path)[0]]:
+                            with suppress(InputError):
+                                files.read_bytes(file)
+        return found
+
+
+def _paths(parameters: BaseParameters) -> Iterator[str]:
+    for _, field, value in leaves(parameters):
+        if unit_of(field) == "path" and isinstance(value, str) and value != field.default:
+            yield value
+
+
+def outputs_of(model: str) -> Mapping[str, Output]:
+    return assess.OUTPUTS if model == "assess" else registry.get(model).outputs

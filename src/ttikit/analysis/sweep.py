@@ -1,0 +1,156 @@
+"""One model or scenario at many parameter values."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+
+from ttikit.analysis.checkpoint import Checkpoint, Record
+from ttikit.analysis.evaluating import evaluate_points
+from ttikit.analysis.points import Points, points_from
+from ttikit.analysis.run import ParameterSource
+from ttikit.analysis.subject import Subject, outputs_of
+from ttikit.core import progress
+from ttikit.core.errors import InputError
+from ttikit.core.parameters import plain
+from ttikit.core.result import Result
+from ttikit.scenario.saving import toml_value
+
+_MOST_MESSAGES = 10
+
+
+class Collected:
+    """Records as columns, so that a point costs only its numbers."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.columns: dict[str, np.ndarray] = {}
+        self.errors: dict[int, str] = {}
+        self.messages: dict[str, dict[str, None]] = {"notes": {}, "warnings": {}}
+
+    def add(self, record: Record) -> None:
+        index, values = record["index"], dict(record.get("summary", {}))
+        for name, (lower, upper) in record.get("intervals", {}).items():
+            values |= {f"{name}_lower": lower, f"{name}_upper": upper}
+        for name, value in values.items():
+            if name not in self.columns:
+                self.columns[name] = np.full(self.size, np.nan)
+            self.columns[name][index] = np.nan if value is None else value
+        if "error" in record:
+            self.errors[index] = record["error"]
+        for kind, seen in self.messages.items():
+            seen.update(dict.fromkeys(record.get(kind, ())))
+
+    def first(self, kind: str) -> list[str]:
+        """In an order that does not depend on which point finished first."""
+        found = sorted(self.messages[kind])
+        more = [f"{len(found) - _MOST_MESSAGES:,} more {kind} are not shown."] * (len(found) > _MOST_MESSAGES)
+        return found[:_MOST_MESSAGES] + more
+
+
+def collect(subject: Subject, points: Points, scheduler: Any, checkpoint: Checkpoint | None = None) -> Collected:
+    collected, done = Collected(len(points)), checkpoint.done if checkpoint else {}
+    todo = [index for index in range(len(points)) if index not in done]
+    if done:
+        progress.announce(f"Resuming: {len(done):,} of {len(points):,} points are done.")
+    with (
+        progress.task("Points", len(points)) as advance,
+        checkpoint.appending() if checkpoint else nullcontext() as store,
+    ):
+        advance(len(done))
+        while done:
+            collected.add(done.popitem()[1])
+        for record in evaluate_points(subject, points, todo, scheduler):
+            if store:
+                store(record)
+            collected.add(record)
+            advance(1)
+    return collected
+
+
+def sweep(
+    model: str,
+    vary: Mapping[str, Sequence[Any] | str] | None = None,
+    parameters: ParameterSource = None,
+    *,
+    points: Any = None,
+    presets: Iterable[str] = (),
+    models: Iterable[str] | str | None = None,
+    of: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Run `model` (or "assess") at every combination of `vary`'s values, for each row of `points` if given.
+
+    A value list may be text, as on the command line: "0:1:11". `points` is a file, a frame or a list of mappings.
+    `of` is the output to chart. `scheduler` is a Dask address or client. Run again with the same `checkpoint`
+    file to resume.
+    """
+    subject = Subject.of(model, parameters, presets, models, seed, threads)
+    grid, output = points_from(subject, vary, points), subject.output(of)
+    store = None
+    if checkpoint is not None:
+        store = Checkpoint(checkpoint, _identity(subject, grid), subject.seed, seed is not None)
+        subject = subject.with_seed(store.seed)
+    collected = collect(subject, grid, scheduler, store)
+    failed = collected.errors
+    if len(failed) == len(grid):
+        if store:
+            store.path.unlink()  # It holds only this error, and would block the corrected sweep.
+        raise InputError(f"every point failed. The first: {failed[0]}")
+    warnings = [*grid.warnings, *(store.warnings if store else ()), *collected.first("warnings")]
+    if failed:
+        warnings.insert(0, f"{len(failed):,} of {len(grid):,} points failed. The first: {failed[min(failed)]}")
+    return Result(
+        "sweep",
+        subject.inputs() | {"keys": grid.keys(), "vary": grid.axes, "of": output},
+        {"points": len(grid), "failed": len(failed)},
+        tables={"sweep": _table(subject, grid, collected)},
+        seed=subject.seed,
+        notes=collected.first("notes"),
+        warnings=warnings,
+    )
+
+
+def _identity(subject: Subject, points: Points) -> dict[str, Any]:
+    """Only what the user gave, so that a later release with more parameters can still resume."""
+
+    def digest(content: bytes) -> str:
+        return hashlib.sha256(content).hexdigest()
+
+    return {
+        "model": subject.model,
+        "models": subject.models,
+        "parameters": plain(subject.parameters, only_given=True),
+        "points": digest(json.dumps([points.rows, points.axes], default=str).encode()),
+        "files": sorted(map(digest, subject.files_needed(points.possible_files()).values())),
+    }
+
+
+def output_column(name: str, keys: Iterable[str]) -> str:
+    """A few names, such as r_base, are both a parameter and an output."""
+    return f"{name}_output" if name in keys else name
+
+
+def _table(subject: Subject, points: Points, collected: Collected) -> dict[str, Any]:
+    keys, repeats = points.keys(), len(points) // len(points.rows)
+    base = {key: subject.current(key) for key in keys}
+    columns: dict[str, Any] = {key: [] for key in keys}
+    for index in range(len(points)):
+        point = points[index]
+        for key in keys:
+            columns[key].append(point.get(key, base[key]))
+    for key, values in columns.items():
+        if not all(isinstance(value, int | float | None) for value in values):
+            columns[key] = [value if isinstance(value, str | None) else toml_value(value) for value in values]
+    names = [name + end for name in outputs_of(subject.model) for end in ("", "_lower", "_upper")]
+    columns |= {output_column(name, keys): collected.columns[name] for name in names if name in collected.columns}
+    columns["error"] = [collected.errors.get(index) for index in range(len(points))]
+    labels = {name + "_label" * (name in columns): np.repeat(cells, repeats) for name, cells in points.labels.items()}
+    return labels | columns

@@ -1,0 +1,205 @@
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ttikit
+from ttikit import InputError
+from ttikit.analysis import evaluating
+from ttikit.report.output import as_report
+
+GRID = {"compliance": "0.5:1:3", "test_delay": [0, 1.5]}
+
+
+def test_each_row_is_that_run():
+    table = ttikit.sweep("delve", GRID, presets=["S4"]).tables["sweep"]
+    assert table[list(GRID)].to_numpy().tolist() == [[c, d] for c in (0.5, 0.75, 1) for d in (0, 1.5)]
+    for row in table.to_dict("records"):
+        summary = ttikit.run("delve", {key: row[key] for key in GRID}, presets=["S4"]).summary
+        assert {name: row[name] for name in summary} == summary
+
+
+def test_a_scenario_sweep_has_intervals_and_shares_its_seed():
+    result = ttikit.sweep("assess", {"programme.app_uptake": "0,1"}, {"simulation.outbreaks": 200}, models="rum,davis")
+    scenario = ttikit.Scenario(programme={"app_uptake": 1}, simulation={"outbreaks": 200})
+    alone, row = ttikit.assess(scenario, models="rum,davis", seed=result.seed), result.tables["sweep"].iloc[1]
+    assert (row["r_tti"], row["p_large_outbreak_upper"]) == (
+        alone.summary["r_tti"],
+        alone.intervals["p_large_outbreak"][1],
+    )
+
+
+def test_points_from_a_table_as_people_save_it(tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("Option;Compliance;Max other contacts;Preset\nlow;50%;none;S3\nhigh;0,9;4;\n", encoding="utf-16")
+    result = ttikit.sweep("delve", points=path)
+    expected = [ttikit.run("delve", {"compliance": c, "max_other_contacts": m}) for c, m in ((0.5, None), (0.9, 4))]
+    assert result.tables["sweep"]["r_effective"].tolist() == [each.summary["r_effective"] for each in expected]
+    assert result.tables["sweep"]["Option"].tolist() == ["low", "high"]
+    assert "'Option' is no parameter" in result.warnings[0]
+
+
+def test_a_failing_point_is_recorded_and_the_rest_go_on():
+    result = ttikit.sweep("rum", {"ascertainment": "0.5,80,0.9"})
+    table = result.tables["sweep"]
+    assert table["averted"].notna().tolist() == table["error"].isna().tolist() == [True, False, True]
+    assert "did you mean 0.8" in table["error"][1]
+    assert result.summary["failed"] == 1
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ({"complience": "0,1"}, "Did you mean 'compliance'"),
+        ({"compliance": "0:1"}, "LOW:HIGH:STEPS"),
+        ({"compliance": "1:0:5"}, "lower finite number"),
+        ({"compliance": "nan,1"}, "NaN"),
+        ({"compliance": "2,3"}, "every point failed"),
+        ({"compliance": "0:1:2000", "app_coverage": "0:1:2000"}, "4,000,000 points"),
+        ({}, "something to vary"),
+    ],
+)
+def test_bad_sweeps(vary, message):
+    with pytest.raises(InputError, match=message):
+        ttikit.sweep("delve", vary)
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        ({"compliance": "0:1:3"}, "by compliance"),
+        ({"compliance": "0:1:3", "work_from_home": "0:1:3"}, "The line is where R is 1"),
+        ({"preset": "S1,S5", "r_base": "2,3", "app_coverage": "0,1"}, "by each key"),
+    ],
+)
+def test_a_saved_sweep_gets_a_fitting_chart(tmp_path, vary, words):
+    ttikit.sweep("delve", vary).save(tmp_path / "sweep.json")
+    assert words in as_report(ttikit.load(tmp_path / "sweep.json"))
+
+
+def test_a_torn_checkpoint_resumes_without_redoing_points(tmp_path, monkeypatch):
+    path = tmp_path / "checkpoint"
+    whole = ttikit.sweep("delve", GRID, checkpoint=path)
+    lines = path.read_text().splitlines(keepends=True)
+    path.write_text("".join(lines[:5]) + lines[5][:20])
+    redone, evaluate = [], evaluating.evaluate_point
+    monkeypatch.setattr(evaluating, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
+    assert ttikit.sweep("delve", GRID, checkpoint=path).to_json() == whole.to_json()
+    assert redone == [4, 5]
+    assert path.read_text() == "".join(lines)
+
+
+def test_a_checkpoint_from_other_inputs_is_refused_and_kept(tmp_path):
+    path, survey = tmp_path / "checkpoint", tmp_path / "survey.csv"
+    survey.write_text("age,home,work,other\n30,1,4,1\n9,3,10,2\n")
+    usual = {"vary": GRID, "parameters": {"contacts": str(survey)}, "checkpoint": path, "seed": 1}
+    ttikit.sweep("delve", **usual)
+    stored = path.read_bytes()
+    for change, cause in (
+        ({"seed": 2}, "seed"),
+        ({"vary": {"compliance": [1]}}, "points"),
+        ({"presets": ["S1"]}, "parameters"),
+    ):
+        with pytest.raises(InputError, match=f"different inputs.*{cause}"):
+            ttikit.sweep("delve", **usual | change)
+    survey.write_text("age,home,work,other\n30,2,4,1\n9,3,10,2\n")
+    with pytest.raises(InputError, match=r"different inputs \(files\)"):
+        ttikit.sweep("delve", **usual)
+    with pytest.raises(InputError, match="not a sweep checkpoint"):
+        ttikit.sweep("delve", GRID, checkpoint=survey)
+    assert path.read_bytes() == stored
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def lines_in(path):
+    return path.read_bytes().count(b"\n") if path.exists() else 0
+
+
+def test_a_killed_sweep_resumes_to_the_same_result(cli):
+    arguments = [
+        "sweep",
+        "kretzschmar",
+        "--set",
+        "individuals=50",
+        "--vary",
+        "test_coverage=0:1:1500",
+        "--output",
+        "s.json",
+    ]
+    checkpoint = Path("s.json.checkpoint")
+    with subprocess.Popen([sys.executable, "-m", "ttikit", *arguments]) as process:
+        try:
+            wait_for(lambda: lines_in(checkpoint) > 50)
+        finally:
+            process.kill()
+    assert not Path("s.json").exists()
+    assert "Resuming" in cli(*arguments).err
+    resumed = ttikit.load("s.json")
+    unbroken = ttikit.sweep("kretzschmar", {"test_coverage": "0:1:1500"}, {"individuals": 50}, seed=resumed.seed)
+    assert resumed.to_json() == unbroken.to_json()
+    assert not checkpoint.exists()
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A real scheduler and two workers, on loopback, in a folder that has none of the test's files."""
+    folder = tmp_path_factory.mktemp("cluster")
+    shared = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "at.json",
+    ]
+    commands = [["scheduler", "--port", "0"], *[["worker", "--no-nanny", "--nthreads", "1"]] * 2]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *command, *shared], cwd=folder) for command in commands
+    ]
+    try:
+        wait_for(lambda: (folder / "at.json").exists() and (folder / "at.json").read_text().rstrip().endswith("}"))
+        yield json.loads((folder / "at.json").read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(cli, cluster):
+    from concurrent.futures import ThreadPoolExecutor
+
+    from distributed import Client
+
+    address, workers = cluster
+    Path("survey.csv").write_text("age,home,work,other\n30,1,4,1\n9,3,10,2\n")
+    Path("waits.csv").write_text("days\n1\n3\n")
+    vary = {"compliance": "0:1:1500", "test_delay": [1, {"file": "waits.csv"}]}
+    arguments = {"parameters": {"contacts": "survey.csv"}, "seed": 1}
+    with Client(address, set_as_default=False) as client, ThreadPoolExecutor(1) as background:
+        client.wait_for_workers(2, timeout=120)
+        ranges = {"compliance": (0, 1), "app_coverage": (0, 1)}
+        remote = ttikit.sensitivity("delve", ranges, samples=16, scheduler=client, **arguments)
+        assert remote.to_json() == ttikit.sensitivity("delve", ranges, samples=16, **arguments).to_json()
+
+        running = background.submit(ttikit.sweep, "delve", vary, checkpoint="done", scheduler=address, **arguments)
+        wait_for(lambda: lines_in(Path("done")) > 20 or running.done())
+        workers[0].kill()
+        assert lines_in(Path("done")) < 3000
+        assert running.result(timeout=120).to_json() == ttikit.sweep("delve", vary, **arguments).to_json()
+        assert lines_in(Path("done")) == 3001
+
+    simulated = ["sweep", "delve", "--set", "daily_infections=5", "--vary", "preset=S1,S5", "--seed", 1]
+    assert cli(*simulated, "--scheduler", address, "--output", "remote.csv").code == 0
+    cli(*simulated, "--output", "local.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("remote.csv"), pd.read_csv("local.csv"), check_exact=True)
