@@ -21,6 +21,11 @@ def draw_delays(root, count, table, least):
 
 
 @njit
+def add_run(histograms, counts, complete):
+    ensemble.add_run(histograms, counts, complete)
+
+
+@njit
 def draw_counts(root, count, table):
     return np.array([sampling.draw_count(substream(root, index), 0, table) for index in range(count)])
 
@@ -56,8 +61,8 @@ def test_offspring_are_negative_binomial(mean, k):
 def test_a_stopped_run_never_reads_as_decline():
     histograms = ensemble.new_histograms(3, 1)
     for counts, complete in [([1, 0, 0], 3)] * 6 + [([2, 500, 1], 2)] * 4:
-        ensemble.add_run(histograms, np.array(counts)[:, None], complete)
-    table = ensemble.quantile_table(histograms, 10, ("cases",))
+        add_run(histograms, np.array(counts)[:, None], complete)
+    table = ensemble.spread_by_period(histograms, 10, ("cases",))
     assert table["cases"].tolist() == [1, 0, 0]
     assert table["cases_upper"] == pytest.approx([2, 500, np.nan], rel=0.02, nan_ok=True)
     assert table["stopped_share"].tolist() == [0, 0, 0.4]

@@ -17,6 +17,11 @@ def draw_uniforms(root, count):
 
 
 @njit
+def draw_bits(stream, index):
+    return streams.substream(stream, index)
+
+
+@njit
 def draw_tosses(root, count):
     return np.array([[streams.happens(streams.substream(root, i), s, 0.3) for s in range(4)] for i in range(count)])
 
@@ -26,7 +31,7 @@ def test_the_generator_is_wyrand():
     for index in range(5):
         state = (state + 0xA0761D6478BD642F) % 2**64
         high, low = divmod(state * (state ^ 0xE7037ED1A0B428DB), 2**64)
-        assert streams.substream(np.uint64(1234567), index) == high ^ low
+        assert draw_bits(np.uint64(1234567), index) == high ^ low
 
 
 def test_chances_that_share_a_number_are_unrelated():

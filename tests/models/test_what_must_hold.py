@@ -73,7 +73,11 @@ def test_nothing_is_averted_without_uptake_or_without_symptoms(model, pathogen, 
 @few
 @given(settings_of_scenarios)
 def test_isolation_alone_follows_the_formula(model, pathogen, values):
-    scenario = scenario_of(pathogen, values, {"programme.trace_on": "never", "programme.test_sensitivity": 1})
+    scenario = scenario_of(
+        pathogen,
+        values,
+        {"programme.trace_on": "never", "programme.test_sensitivity": 1, "simulation.households": False},
+    )
     p, disease = scenario.programme, scenario.pathogen
     symptomatic = 1 - disease.asymptomatic_share
     expected = (
@@ -112,6 +116,30 @@ OTHER_VALUES = {
     "population.distancing": "S4",
     "programme.trace_on": "symptoms",
     "simulation.max_days": 25,
+    "simulation.households": False,
+    "programme.contact_policy": "daily-testing",
+    "programme.lookback_days": 0,
+    "programme.backward_tracing": True,
+    "programme.tracing_depth": 2,
+    "programme.isolation_days": 2,
+    "programme.daily_dropout": 0.2,
+    "programme.test_capacity": 5,
+    "programme.tracing_capacity": 5,
+    "programme.start_day": 10,
+    "programme.screening.coverage": 0.5,
+    "programme.screening.sensitivity": "pcr",
+    "programme.screening.test_to_result": 1,
+    "programme.contact_test_sensitivity": 0.3,
+    "programme.contact_test_to_result": 3,
+    "programme.max_wait_days": 0,
+    "simulation.line_list": 1,
+}
+SWITCHED_ON_BY = {
+    "programme.screening.": {"programme.screening.coverage": 0.2},
+    "programme.release_day": {"programme.contact_policy": "test-to-release"},
+    "programme.daily_testing_days": {"programme.contact_policy": "daily-testing"},
+    "programme.contact_test": {"programme.contact_policy": "daily-testing"},
+    "programme.max_wait_days": {"programme.tracing_capacity": 5},
 }
 
 
@@ -119,13 +147,16 @@ def test_every_key_changes_a_result_or_is_listed_as_ignored(model, tmp_path):
     survey = tmp_path / "survey.csv"
     survey.write_text("age,home,work,other\n30,1,4,1\n9,3,10,2\n")
     others = OTHER_VALUES | {"population.contacts": str(survey)}
-    usual = scenario_of("sars-cov-2")
-    before = ttikit.run(model, usual, seed=1).summary
-    for key, _, value in leaves(usual):
+    for key, _, value in leaves(scenario_of("sars-cov-2")):
         # The country only picks rows of the survey; the readers' tests cover it. No model reads costs.
         if "." not in key or key == "population.country" or key.startswith("costs."):
             continue
+        needs = next((needed for start, needed in SWITCHED_ON_BY.items() if key.startswith(start)), {})
+        usual = scenario_of("sars-cov-2", {"simulation.outbreaks": 500}, needs)
+        before = ttikit.run(model, usual, seed=1)
         changed = usual.replace({key: others[key] if key in others else type(value)(value / 2)})
         result = ttikit.run(model, changed, seed=1)
         ignored = [note.split()[1] for note in result.notes if note.startswith("Ignored")]
-        assert result.summary != before or f"{key}.".startswith(tuple(ignored)), key
+        assert (result.summary, set(result.tables)) != (before.summary, set(before.tables)) or f"{key}.".startswith(
+            tuple(ignored)
+        ), key

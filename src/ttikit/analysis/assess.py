@@ -1,5 +1,6 @@
 """One scenario through every forward model."""
 
+import math
 import os
 from collections.abc import Iterable
 from statistics import mean, median
@@ -9,7 +10,10 @@ import numpy as np
 
 from ttikit.analysis import costing, levers
 from ttikit.analysis.assumptions import assumed_note, assumptions, timing_table
+from ttikit.core import wording
+from ttikit.core.curve import curve_notes
 from ttikit.core.errors import CannotRepresentError, InputError, suggest
+from ttikit.core.parameters import unused_warnings
 from ttikit.core.result import Result, TableSource
 from ttikit.core.running import seed_or_new, thread_count
 from ttikit.models import registry
@@ -25,11 +29,13 @@ _ALWAYS = {
     "averted": Output("Transmission stopped", "share"),
     "averted_tracing": Output("Transmission stopped by tracing", "share"),
     "p_large_outbreak": Output("Chance of a large outbreak", "share"),
+    "tracing_overwhelmed_at": Output("Daily infections that overwhelm tracing", "count"),
     "tests": Output("Tests a day", "count"),
     "manual_traces": Output("Contacts traced by hand a day", "count"),
     "quarantine_person_days": Output("People in isolation or quarantine", "count"),
 }
 OUTPUTS = _ALWAYS | costing.OUTPUTS
+_UNTRACED_CASES = 500_000
 ACROSS_MODELS = ("r_tti", "averted", "averted_tracing")
 
 
@@ -65,10 +71,7 @@ def chosen_models(models: Iterable[str] | str | None) -> list[str]:
 
 def run_model(name: str, scenario: Scenario, baseline: Baseline, seed: int, threads: int | None) -> ModelRun:
     forward = forward_of(name)
-    try:
-        translation = forward.from_scenario(scenario, baseline)
-    except InputError as error:  # The scenario is valid, so this is a limit of the model's own.
-        raise CannotRepresentError(str(error)) from None
+    translation = forward.translate(scenario, baseline)
     result = registry.get(name).run(translation.parameters, seed=seed, threads=threads)
     return ModelRun(translation, result, forward.averted(result))
 
@@ -83,12 +86,13 @@ def assess(
     """Run a scenario, or the file that holds one, through the forward models. With none, the built-in example."""
     scenario = as_scenario(scenario)
     seed, threads, baseline = seed_or_new(seed), thread_count(threads), baseline_of(scenario)
-    untraced = scenario.replace({"programme.trace_on": "never"})
     runs, rows, skipped = {}, [], {}
     for name in chosen_models(models):
         try:
             runs[name] = run_model(name, scenario, baseline, seed, threads)
-            alone = runs[name] if untraced == scenario else run_model(name, untraced, baseline, seed, threads)
+            alone = runs[name]
+            if scenario.programme.trace_on != "never":
+                alone = run_model(name, _untraced(scenario, runs[name].result), baseline, seed, threads)
         except CannotRepresentError as error:
             runs.pop(name, None)
             skipped[name] = f"{name} cannot represent this scenario: {error}"
@@ -126,6 +130,7 @@ def assess(
             baseline.survey.label,
             *assumed_note(scenario),
             *cost_notes,
+            *curve_notes(*scenario.programme.sensitivities),
             *(note for run in runs.values() for note in run.translation.notes),
             "The intervals of r_tti, averted and averted_tracing are ranges across models, not confidence intervals.",
         ],
@@ -133,8 +138,18 @@ def assess(
             *baseline.survey.warnings,
             *skipped.values(),
             *_short_quarantine(scenario, runs),
+            *_unseen_features(scenario, runs),
+            *(f"programme.{warning}" for warning in unused_warnings(scenario.programme)),
             *(warning for run in runs.values() for warning in run.result.warnings),
         ],
+    )
+
+
+def _untraced(scenario: Scenario, full: Result) -> Scenario:
+    """Only the share averted is wanted from this run, and half a million cases fix it to about 0.1 points."""
+    needed = min(_UNTRACED_CASES / (full.summary.get("total_cases") or 1), 1) * scenario.simulation.outbreaks
+    return scenario.replace(
+        {"programme.trace_on": "never", "simulation.outbreaks": math.ceil(needed), "simulation.line_list": None}
     )
 
 
@@ -162,6 +177,17 @@ def _short_quarantine(scenario: Scenario, runs: dict[str, ModelRun]) -> list[str
     return [
         f"Quarantine lasts {length:g} days, but {later:.0%} of transmission comes later than that after infection. "
         f"Tracing is overstated by the models in which quarantine never ends: {', '.join(blind)}."
+    ]
+
+
+def _unseen_features(scenario: Scenario, runs: dict[str, ModelRun]) -> list[str]:
+    keys = [f"programme.{key}" for key in scenario.programme.features]
+    unseen = [key for key in keys if 2 * sum(key in run.translation.ignored for run in runs.values()) >= len(runs)]
+    if not unseen:
+        return []
+    return [
+        f"The headline figures miss {wording.listing(unseen)}, which most of these models ignore. "
+        "For that, go by the outbreak model."
     ]
 
 

@@ -44,9 +44,11 @@ def assumptions(scenario: Scenario, baseline: Baseline) -> Iterator[dict[str, st
         return {"key": key, "meaning": meaning or "", "value": shown, "source": source}
 
     sources, defaults = _preset_sources(scenario), plain(Scenario())
+    programme = scenario.programme
+    idle = {f"programme.{key}" for key in programme.optional_keys() if key not in programme.features}
     for section, table in plain(scenario).items():
         for key, value in table.items() if isinstance(table, dict) else ():
-            if value in (None, "") or (section == "costs" and not scenario.costs.given):
+            if value in (None, "") or f"{section}.{key}" in idle or (section == "costs" and not scenario.costs.given):
                 continue
             if section != "pathogen" or key == "preset":
                 source = "default" if value == defaults[section][key] else "given"

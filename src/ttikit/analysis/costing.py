@@ -28,7 +28,7 @@ def _interviews(scenario: Scenario) -> float:
     tested = population.daily_infections * (1 - scenario.pathogen.asymptomatic_share) * programme.test_uptake
     if programme.trace_on == "symptoms":
         return tested + population.daily_background_illness * programme.test_uptake
-    return tested * programme.test_sensitivity
+    return tested * scenario.mean_test_sensitivity
 
 
 def cost(scenario: Scenario, assessed: Mapping[str, Any]) -> Costing:

@@ -5,7 +5,8 @@ from typing import Any
 
 from ttikit.core.delay import Delay
 from ttikit.core.errors import InputError
-from ttikit.scenario.schema import Programme, Scenario
+from ttikit.scenario.programme import Programme
+from ttikit.scenario.schema import Scenario
 
 SHARE_STEP = 0.1
 DAY_STEP = 1.0

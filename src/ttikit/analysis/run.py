@@ -45,9 +45,10 @@ def evaluate(model: str, parameters: BaseParameters, seed: int | None, threads: 
     run = registry.get(model).run
     if not isinstance(parameters, Scenario):
         return run(parameters, seed=seed, threads=threads)
-    translation = forward_of(model).from_scenario(parameters, baseline_of(parameters))
+    translation = forward_of(model).translate(parameters, baseline_of(parameters))
     result = run(translation.parameters, seed=seed, threads=threads)
-    left_out = {"Ignored": translation.ignored, "Approximated": translation.approximated}
+    costs = {"costs": "Only assess counts them."} if parameters.costs.given else {}
+    left_out = {"Ignored": {**translation.ignored, **costs}, "Approximated": translation.approximated}
     return result._extended(
         notes=[f"{how} {key}. {why}" for how, keys in left_out.items() for key, why in keys.items()]
     )

@@ -1,5 +1,6 @@
 """The `ttikit` command. Anything slow to import is imported inside the command that needs it."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -130,6 +131,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exit 0 on success, 2 on bad input, and 130 on Ctrl-C."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # A legacy code page lacks some of the characters in tables.
+    gc.set_threshold(100_000)  # Importing the scientific stack would otherwise set off many needless collections.
     progress = TerminalProgress()
     try:
         with reporting_to(progress):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from ttikit.core.result import Result
 
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS = 2.0
 _LOG_SECONDS = 10.0
 
 
@@ -75,7 +75,7 @@ class Destination:
             grid = page.grid_of(tables.one_table(result, self.table))
             layout = page.Page(self.table, (), [page.Section("", grids=[grid], brief=True)])
         else:
-            layout = pages.page_for(result)
+            layout = pages.page_for(result, brief=True)
         terminal.print_page(Console(width=shutil.get_terminal_size((120, 24)).columns), layout, result)
 
 

@@ -17,7 +17,7 @@ class Series:
     y: Any
     lower: Any = None
     upper: Any = None
-    style: Literal["solid", "dashed", "points"] = "solid"
+    style: Literal["solid", "dashed", "points", "links"] = "solid"
     colour: int | None = None
 
 
@@ -50,6 +50,7 @@ class Panel:
     percent_x: bool = False
     log_x: bool = False
     log_y: bool = False
+    bare_y: bool = False
     surface: Surface | None = None
 
 

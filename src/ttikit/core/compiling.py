@@ -22,11 +22,17 @@ _entry_points: dict[Any, str] = {}
 
 
 def rule(function: F) -> F:
-    """Compile a small function that kernels call.
+    """Compile a small function that only other compiled functions may call.
 
     It may not allocate. That lets Numba drop reference counting, which otherwise costs more than the rules.
     """
-    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(
+        function
+    )
+    # Numba would compile it afresh for each constant it is called with. Inlining folds those in anyway.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda given, named: template(tuple(map(numba.types.unliteral, given)), named)
+    return cast(F, compiled)
 
 
 @rule

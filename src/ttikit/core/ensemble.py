@@ -30,7 +30,7 @@ def add_run(histograms: np.ndarray, counts: Ints, complete: int) -> None:
     for period in range(len(counts)):
         for column in range(histograms.shape[1]):
             count = counts[period, column]
-            if count == 0:  # Most are; `quantile_table` infers them.
+            if count == 0:  # Most are; `spread_by_period` infers them.
                 continue
             counts[period, column] = 0
             if period < complete:
@@ -40,7 +40,7 @@ def add_run(histograms: np.ndarray, counts: Ints, complete: int) -> None:
         histograms[complete, 0, _STOPPED] += 1
 
 
-def quantile_table(histograms: np.ndarray, runs: int, names: tuple[str, ...]) -> dict[str, Floats]:
+def spread_by_period(histograms: np.ndarray, runs: int, names: tuple[str, ...]) -> dict[str, Floats]:
     """For each series its median and 90% range, or NaN where a stopped run holds that rank; and `stopped_share`."""
     stopped = np.cumsum(histograms[:, 0, _STOPPED])
     counted = histograms[:, :, :_STOPPED].astype(np.int64)

@@ -60,6 +60,7 @@ def in_chunks(work: Callable[[int, int], T], total: int, size: int, threads: int
     Few chunks are in flight at once, which keeps memory flat and lets Ctrl-C stop promptly.
     """
     workers = thread_count(threads)
+    work(0, 0)  # Any compiling then happens in this thread, where Ctrl-C can stop it.
     pending: deque[tuple[int, Future[T]]] = deque()
     pool = ThreadPoolExecutor(workers)
     try:

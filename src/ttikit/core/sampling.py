@@ -10,6 +10,7 @@ from scipy import special
 from ttikit.core.arrays import Floats
 from ttikit.core.compiling import rule, unsigned
 from ttikit.core.delay import Delay
+from ttikit.core.distributions import Distribution
 from ttikit.core.streams import Stream, guide_to, pick_guided, substream, uniform
 
 # A table holds three runs of quantiles: the whole range, then its lowest and highest 64th in finer steps.
@@ -26,11 +27,22 @@ _RETRIES = 4
 def delay_table(delay: Delay) -> Floats:
     if delay.family == "fixed":
         return np.array([float(delay)])
+    return quantile_table(delay.distribution)
+
+
+def quantile_table(distribution: Distribution) -> Floats:
     steps = np.linspace(0, 1, _STEPS + 1)
     levels = np.concatenate([steps, steps / _ZOOM, 1 + (steps - 1) / _ZOOM])
     # An unbounded tail has no last quantile. Ending at e⁻² of the last step keeps an exponential tail's mean.
     margin = math.exp(-2) / (_STEPS * _ZOOM)
-    return delay.distribution.quantile(np.clip(levels, margin, 1 - margin))
+    return distribution.quantile(np.clip(levels, margin, 1 - margin))
+
+
+def table_mean(table: Floats) -> float:
+    """The mean of what `draw` gives, which differs a little from the distribution's if its tail is very long."""
+    whole, low, high = table.reshape(3, _STEPS + 1)
+    edge = _STEPS // _ZOOM
+    return float(np.trapezoid(whole[edge:-edge]) + (np.trapezoid(low) + np.trapezoid(high)) / _ZOOM) / _STEPS
 
 
 @rule
@@ -92,3 +104,26 @@ def negative_binomial_table(mean: float, dispersion: float) -> CountTable:
 @rule
 def draw_count(stream: Stream, slot: int, table: CountTable) -> int:
     return pick_guided(stream, slot, table.cumulative, table.guide)
+
+
+@rule
+def poisson(stream: Stream, slot: int, mean: float) -> int:
+    """By inversion, in parts small enough that the chance of none does not underflow."""
+    draws, count, part = substream(stream, slot), 0, 0
+    while mean > 0:
+        size, level = min(mean, 500.0), uniform(draws, part)
+        mean, part = mean - size, part + 1
+        if level < 1 - size:  # A bound on the chance of none, which saves the exponential.
+            continue
+        mass, found = math.exp(-size), 0
+        while level >= mass > 0:
+            level, found = level - mass, found + 1
+            mass *= size / found
+        count += found
+    return count
+
+
+@rule
+def rounded(stream: Stream, slot: int, amount: float) -> int:
+    """A whole number with this mean, and the least spread."""
+    return int(amount + uniform(stream, slot))

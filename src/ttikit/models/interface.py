@@ -1,11 +1,11 @@
 """What a model supplies. Commands, reports and web forms are all built from this."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ttikit.core.charts import Chart
-from ttikit.core.errors import CannotRepresentError
+from ttikit.core.errors import CannotRepresentError, InputError
 from ttikit.core.parameters import ModelParameters
 from ttikit.core.result import Result
 from ttikit.scenario.baseline import Baseline
@@ -34,16 +34,37 @@ class Forward:
     """A model's part in `assess`.
 
     `averted` reads the share of transmission stopped from a result. `tracing` says in plain words how the model
-    treats tracing. `shared_summary` and `shared_tables` name what it adds to the assessment.
+    treats tracing. `shared_summary` and `shared_tables` name what it adds to the assessment. `features` are the
+    programme's optional features that it models; None for all, sensitivity curves included.
     """
 
     from_scenario: Callable[[Scenario, Baseline], Translation]
     averted: Callable[[Result], float]
     tracing: str
     simulates: bool = False
+    features: Sequence[str] | None = ()
     shared_summary: Sequence[str] = ()
     shared_tables: Sequence[str] = ()
     shared_charts: Callable[[Result], Sequence[Chart]] = lambda _: ()
+
+    def translate(self, scenario: Scenario, baseline: Baseline) -> Translation:
+        """`from_scenario`, with the optional features that the model lacks listed too."""
+        try:
+            translation = self.from_scenario(scenario, baseline)
+        except InputError as error:  # The scenario is valid, so this is a limit of the model's own.
+            raise CannotRepresentError(str(error)) from None
+        if self.features is None:
+            return translation
+        lacking = [f"programme.{key}" for key in scenario.programme.features if key not in self.features]
+        approximated = dict(translation.approximated)
+        if not isinstance(scenario.programme.test_sensitivity, int | float):
+            key, average = (
+                "programme.test_sensitivity",
+                f"The curve's average, {scenario.mean_test_sensitivity:.0%}, is used.",
+            )
+            approximated[key] = f"{average} {approximated.get(key, '')}".strip()
+        ignored = {**translation.ignored, **dict.fromkeys(lacking, "Not modelled.")}
+        return replace(translation, ignored=ignored, approximated=approximated)
 
 
 class Comparison(NamedTuple):

@@ -20,22 +20,28 @@ _LIMITS = (
 _PERCENT = partial(wording.percent, decimals=1)
 
 
-def assessment_page(result: Result) -> Page:
+def assessment_page(result: Result, brief: bool = False) -> Page:
+    sections = [
+        Section("What the programme stops", charts=[_models_chart(result)], grids=[models_grid(result)], brief=True),
+        *([] if brief else [improvements_section(result)]),
+        *_costs_section(result),
+        *([] if brief else _background(result)),
+    ]
+    return Page(result.parameters["name"], lead(result), sections, key_figures(result))
+
+
+def _background(result: Result) -> list[Section]:
     names = list(result.tables["models"]["model"])
     shared = [chart for name in names for chart in forward_of(name).shared_charts(result)]
     assumptions = {"meaning": "Assumption", "key": "Key", "value": "Value", "source": "Source"}
     left_out = {"key": "Key", "how": "Treatment", "model": "Models", "reason": "Why"}
-    by_reason = result.tables["left_out"].groupby(["key", "how", "reason"])["model"]
-    sections = [
-        Section("What the programme stops", charts=[_models_chart(result)], grids=[models_grid(result)], brief=True),
-        improvements_section(result),
-        *_costs_section(result),
+    by_reason = result.tables["left_out"].groupby(["key", "how", "reason"])["model"].agg(", ".join).reset_index()
+    several = len(names) > 1
+    return [
         Section("Behind the answer", charts=[*shared, _timing_chart(result)]),
         Section(
-            "Why the models differ on tracing" if len(names) > 1 else "How tracing is modelled",
-            ["Given a perfect test, the models agree on isolation. Each counts tracing in its own way."][
-                : len(names) - 1
-            ],
+            "Why the models differ on tracing" if several else "How tracing is modelled",
+            ["Given a perfect test, the models agree on isolation. Each counts tracing in its own way."] * several,
             bullets=[forward_of(name).tracing for name in names],
         ),
         Section(
@@ -43,11 +49,10 @@ def assessment_page(result: Result) -> Page:
             ["Times are in days, and shares run from 0 to 1. Defaults are illustrative, not measured."],
             grids=[grid_of(result.tables["assumptions"], headers=assumptions)],
         ),
-        Section("What each model left out", grids=[grid_of(by_reason.agg(", ".join).reset_index(), headers=left_out)]),
+        Section("What each model left out", grids=[grid_of(by_reason, headers=left_out)] * (not by_reason.empty)),
         Section("Limits", bullets=_LIMITS),
         Section("Models", bullets=[f"{name}: {registry.get(name).source}" for name in names]),
     ]
-    return Page(result.parameters["name"], lead(result), sections, key_figures(result))
 
 
 def _range(result: Result, key: str, show: Any) -> str:

@@ -130,6 +130,9 @@ def _draw_panel(axes: Axes, panel: Panel, columns: int) -> None:
     if panel.log_y:
         axes.set_yscale("log")
     _format_axis(axes.xaxis if sideways else axes.yaxis, panel.percent)
+    if panel.bare_y:
+        axes.set_yticks([])
+        axes.spines["left"].set_visible(False)
     axes.grid(axis="x" if sideways else "y")
     x = np.asarray(panel.series[0].x if panel.series else [])
     if x.dtype.kind == "M":
@@ -169,6 +172,9 @@ def _format_axis(axis: Axis, percent: bool) -> None:
 
 def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> None:
     x, y = np.asarray(series.x), np.asarray(series.y, dtype=float)
+    if series.style == "links":
+        axes.plot(x, y, color="#AAAAAA", linewidth=0.8, zorder=1)
+        return
     axes.plot(
         x,
         y,
@@ -178,7 +184,7 @@ def _line(axes: Axes, series: Series, colour: int, ink: str | None = None) -> No
         linewidth=1.6,
         marker=_MARKERS[colour],
         markevery=1 if len(x) <= _MOST_MARKERS or series.style == "points" else len(x) // 8,
-        markersize=7 if len(x) == 1 else 3.5,
+        markersize=5.5 if series.style == "points" and len(x) <= 100 else 3.5,
     )
     if series.lower is not None:
         lower, upper = np.asarray(series.lower, dtype=float), np.asarray(series.upper, dtype=float)

@@ -19,13 +19,15 @@ ONE_TABLE_SUFFIXES = (".csv", ".parquet")
 
 def as_text(result: Result) -> str:
     text = io.StringIO()
-    print_page(Console(file=text, width=100, force_jupyter=False, color_system=None), page_for(result), result)
+    print_page(
+        Console(file=text, width=100, force_jupyter=False, color_system=None), page_for(result, brief=True), result
+    )
     lines = [*text.getvalue().splitlines(), *(f"Warning: {warning}" for warning in result.warnings)]
     return "\n".join(line.rstrip() for line in lines)
 
 
 def as_html_fragment(result: Result) -> str:
-    return html.render_brief(page_for(result), result)
+    return html.render_brief(page_for(result, brief=True), result)
 
 
 def as_report(result: Result) -> str:

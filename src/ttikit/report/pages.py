@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ttikit.core.errors import InputError
 from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.report.assessment import assessment_page
@@ -12,18 +13,25 @@ from ttikit.report.reproduction import reproduction_page
 from ttikit.report.sweeps import sweep_page
 
 
-def page_for(result: Result) -> Page:
-    return _PAGES.get(result.model, _model_page)(result)
+def page_for(result: Result, brief: bool = False) -> Page:
+    """A `brief` page may leave out what the terminal does not show, some of which takes time to work out."""
+    if result.model == "assess":
+        return assessment_page(result, brief)
+    if result.model in registry.NAMES:
+        return _model_page(result, brief)
+    if result.model not in _PAGES:
+        raise InputError(f"this release has no page for a '{result.model}' result. Upgrade ttikit.")
+    return _PAGES[result.model](result)
 
 
-def _model_page(result: Result) -> Page:
+def _model_page(result: Result, brief: bool) -> Page:
     model = registry.get(result.model)
     grids = [summary_grid(result, model.outputs, model.interval)]
     if model.main_table:
         grids.append(grid_of(result.tables[model.main_table], model.tables[model.main_table]))
     sections = [
         Section("Results", grids=grids, brief=True),
-        Section("Charts", charts=model.charts(result)),
+        Section("Charts", charts=() if brief else model.charts(result)),
         assumptions(result.parameters),
         Section("Limits", bullets=model.limits),
         Section("Source", [model.source]),
@@ -37,7 +45,6 @@ def _description_page(result: Result) -> Page:
 
 
 _PAGES: dict[str, Callable[[Result], Page]] = {
-    "assess": assessment_page,
     "compare": comparison_page,
     "describe": _description_page,
     "periods": periods_page,

@@ -1,22 +1,24 @@
-"""The scenario and its `[population]` and `[programme]` tables."""
+"""The scenario and its `[population]` table."""
 
 import os
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator
 
 from ttikit.core import fields
+from ttikit.core.curve import chance_at, counts_from_onset
 from ttikit.core.parameters import BaseParameters
 from ttikit.core.result import check_format_version
 from ttikit.core.writing import write_text
 from ttikit.inputs import files
 from ttikit.inputs.builtin_contacts import BUILT_IN_CONTACTS
 from ttikit.inputs.documents import read_document
-from ttikit.inputs.fields import Contacts, Duration, Sensitivity
+from ttikit.inputs.fields import Contacts
 from ttikit.scenario.costs import Costs
 from ttikit.scenario.mixing import Distancing, as_distancing
 from ttikit.scenario.pathogen import Pathogen
+from ttikit.scenario.programme import Programme
 from ttikit.scenario.saving import scenario_text
 from ttikit.scenario.simulation import Simulation
 
@@ -43,45 +45,6 @@ class Population(Surveyed):
     )
 
 
-class Screening(BaseParameters):
-    """Regular tests for people with or without symptoms."""
-
-    coverage: float = fields.share(0, "Share of people who are screened regularly.")
-    interval: float = fields.number(7, "Between one screening test and the next.", "days", ge=0.25, le=365)
-    sensitivity: Sensitivity = fields.setting(
-        "lateral-flow", "Of the screening test: a share, pcr, lateral-flow or a curve.", "share"
-    )
-    test_to_result: Duration = fields.setting(0, "From a screening test to its result.", "days")
-
-
-class Programme(BaseParameters):
-    """Testing, tracing and isolation."""
-
-    test_uptake: float = fields.share(0.6, "Share of people with symptoms who take a test.")
-    isolation_adherence: float = fields.share(0.8, "Share of test takers who isolate.")
-    untested_isolation: float = fields.share(0.2, "Share of the other people with symptoms who isolate.")
-    onset_to_isolation: Duration = fields.setting(1, "From symptom onset to isolating.", "days")
-    onset_to_test: Duration = fields.setting(1, "From symptom onset to taking a test.", "days")
-    test_to_result: Duration = fields.setting(1, "From taking a test to its result.", "days")
-    test_sensitivity: float = fields.share(
-        0.95, "Chance that a case tests positive. A negative result ends isolation and any quarantine."
-    )
-    trace_on: Literal["positive", "symptoms", "never"] = fields.setting(
-        "positive", "What starts tracing: a positive result, asking for a test, or nothing."
-    )
-    household_coverage: float = fields.share(1.0, "Share of household contacts told, which takes no time.")
-    tracing_coverage: float = fields.share(0.6, "Share of other contacts reached by hand.")
-    tracing_delay: Duration = fields.setting(1, "From the start of tracing to reaching a contact by hand.", "days")
-    app_uptake: float = fields.share(0.35, "Share of people with the app. Both people need it; it is instant.")
-    quarantine_adherence: float = fields.share(0.65, "Share of told contacts who quarantine.")
-    quarantine_days: float = fields.days(14, "Length of quarantine.")
-
-    @property
-    def isolating_share(self) -> float:
-        """Of people with symptoms, tested or not."""
-        return self.test_uptake * self.isolation_adherence + (1 - self.test_uptake) * self.untested_isolation
-
-
 class Scenario(BaseParameters):
     """A pathogen, a population and a programme. Every key has a default."""
 
@@ -97,6 +60,18 @@ class Scenario(BaseParameters):
         # First, so that a newer file's new keys are not reported as misspellings.
         check_format_version(values.get("format_version", FORMAT_VERSION), FORMAT_VERSION, "the scenario")
         super().__init__(**values)
+
+    @property
+    def mean_test_sensitivity(self) -> float:
+        """The chance that a case with symptoms tests positive, averaged over when they test."""
+        sensitivity = self.programme.test_sensitivity
+        if isinstance(sensitivity, int | float):
+            return sensitivity
+        days, weights = self.programme.onset_to_test.distribution.nodes
+        if counts_from_onset(sensitivity):
+            return min(float(chance_at(sensitivity, days) @ weights), 1)
+        periods, period_weights = self.pathogen.incubation.distribution.nodes
+        return min(float(period_weights @ chance_at(sensitivity, periods[:, None] + days) @ weights), 1)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:

@@ -29,6 +29,16 @@ class Outbreaks(BaseParameters):
 class Simulation(Outbreaks):
     """For the models that simulate outbreaks."""
 
+    households: bool = fields.setting(True, "In the outbreak model: cases live in households, whose members run out.")
+    line_list: int | None = fields.number(
+        None, "In the outbreak model: which outbreak's records to list, from 1.", "outbreak", ge=1, le=10**7
+    )
+
+    def _check(self) -> None:
+        super()._check()
+        if self.line_list and self.line_list > self.outbreaks:
+            raise InputError(f"there are only {self.outbreaks:,} outbreaks.", "line_list")
+
 
 def cautions(model: str, enough_later_cases: bool, large: int, reached_max_cases: int) -> list[str]:
     """Warnings for when the stopping rules, more than the disease, shape the result."""

@@ -28,23 +28,28 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         onset_to_isolation=programme.onset_to_isolation,
         onset_to_test=programme.onset_to_test,
         test_delay=programme.test_to_result,
-        sensitivity=programme.test_sensitivity,
+        sensitivity=scenario.mean_test_sensitivity,
         precaution_days=0,
         tracing_awaits_result=programme.trace_on != "symptoms",
         instant_coverage=traces * min(at_once, 1),
         coverage=traces * min(by_hand / max(1 - at_once, 1e-12), 1),
         trace_delay=programme.tracing_delay,
         trace_adherence=programme.quarantine_adherence,
-        lookback_days=None,
+        lookback_days=programme.lookback_days,
     )
     approximated = {
         "programme.test_uptake": "Only cases who isolate are tested, and every quarantined contact with symptoms is.",
         "programme.onset_to_test": "A case is tested no earlier than they isolate.",
         "programme.household_coverage": "With no households, a like share of all contacts is told at once.",
     }
-    if programme.trace_on == "symptoms" and programme.test_sensitivity < 1:
+    if programme.trace_on == "symptoms" and scenario.mean_test_sensitivity < 1:
         approximated["programme.test_sensitivity"] = "Quarantine that a false negative cuts short counts for nothing."
-    ignored = NO_RESOURCES | {"programme.quarantine_days": "Only a negative test ends isolation or quarantine."}
+    ignored = NO_RESOURCES | {
+        "programme.quarantine_days": "Only a negative test ends isolation or quarantine.",
+        "simulation.households": "There are no households.",
+    }
+    if scenario.simulation.line_list:
+        ignored["simulation.line_list"] = "It is for the outbreak model."
     return Translation(parameters, ignored, approximated)
 
 
@@ -56,6 +61,7 @@ FORWARD = Forward(
         "turn, but otherwise only cases who isolate are, and they have few contacts left to find."
     ),
     simulates=True,
+    features=("lookback_days",),
     shared_summary=("p_large_outbreak",),
     shared_tables=("risk",),
     shared_charts=lambda result: [risk_chart(result)],

@@ -17,7 +17,7 @@ _MOST_ROWS = 2000
 
 def run(parameters: Parameters | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
     """Simulate outbreaks. One seed gives the same result on any number of threads."""
-    from ttikit.core.ensemble import quantile_table
+    from ttikit.core.ensemble import spread_by_period
     from ttikit.models.davis import kernel, simulate
 
     p, seed = parameters or Parameters(), seed_or_new(seed)
@@ -44,7 +44,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         "risk": {name: column[::step] for name, column in risk.items()},
         "final_sizes": lambda: _final_sizes(sizes, large),
         "weekly": lambda: (
-            {"week": np.arange(1, len(histograms) + 1)} | quantile_table(histograms, p.outbreaks, kernel.WEEKLY)
+            {"week": np.arange(1, len(histograms) + 1)} | spread_by_period(histograms, p.outbreaks, kernel.WEEKLY)
         ),
     }
     if p.line_list:

@@ -39,7 +39,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         reporting_day=tuple(daily.day_of(programme.onset_to_test)),
         isolation_day=tuple(daily.isolation_day(programme.onset_to_isolation)),
         test_delay=programme.test_to_result,
-        test_sensitivity=programme.test_sensitivity,
+        test_sensitivity=scenario.mean_test_sensitivity,
         household_trigger="symptoms" if on_symptoms else "positive",
         household_coverage=traces * programme.household_coverage,
         work_met_before=traces * programme.tracing_coverage,

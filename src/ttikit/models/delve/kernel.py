@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.compiling import kernel, rule
+from ttikit.core.sampling import rounded
 from ttikit.core.streams import Stream, binomial, happens, pick, pick_guided, substream
 from ttikit.models.delve.rules import Days, Rules, Settings
 
@@ -193,23 +194,16 @@ def _setting(
 
 
 @rule
-def _whole(count: float, stream: Stream) -> int:
-    """A survey of averages has fractional counts; round them at random, keeping the mean."""
-    floor = int(count)
-    return floor + (count > floor and happens(stream, _ROUNDING, count - floor))
-
-
-@rule
 def _follow(case: _Case, people: People, rules: Rules, days: Days, settings: Settings, tally: Floats) -> None:
     row = pick_guided(case.stream, _ROW, people.cumulative, people.guide)
-    _household(case, _whole(people.counts[row, 0], case.stream), rules, days, tally)
+    _household(case, rounded(case.stream, _ROUNDING, people.counts[row, 0]), rules, days, tally)
     if case.infectiousness == 0 and not (rules.traces and (case.positive or not rules.tracing_awaits_result)):
         return
     child = int(row >= people.adults)
     stays_home = happens(case.stream, _STAYS_HOME, people.school_from_home if child else people.work_from_home)
     for column in (1, 2):
         stream = substream(case.stream, _WORK if column == 1 else _OTHER)
-        count = _whole(people.counts[row, column], stream)
+        count = rounded(stream, _ROUNDING, people.counts[row, column])  # A survey of averages has fractions.
         kept = min(count, people.max_other_contacts) if column == 2 else count * (not stays_home)
         at = 2 if column == 2 else child
         rate, met_before = settings.attack_rate[at], settings.met_before[at]

@@ -20,7 +20,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     days = len(daily.profile) + 1
 
     # test_coverage scales a hazard, so the share who isolate goes in as chances by day instead.
-    confirmed = programme.test_uptake * programme.isolation_adherence * programme.test_sensitivity
+    confirmed = programme.test_uptake * programme.isolation_adherence * scenario.mean_test_sensitivity
     isolating = confirmed + (1 - programme.test_uptake) * programme.untested_isolation
     isolation_day = daily.isolation_day(programme.onset_to_isolation)
     diagnosis = (
@@ -62,7 +62,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         "pathogen.onset_to_transmission": "Taken in whole days, which end when transmission does.",
         "programme.isolation_adherence": "A case is traced from only if they isolate, and only afterwards.",
     }
-    if programme.test_sensitivity < 1:
+    if scenario.mean_test_sensitivity < 1:
         approximated["programme.test_sensitivity"] = "A case who will test negative does not isolate at all."
     return Translation(parameters, ignored_by_averages(), approximated)
 

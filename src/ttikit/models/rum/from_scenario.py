@@ -1,8 +1,11 @@
 """Rùm's parameters for a scenario."""
 
+from typing import Any
+
+from ttikit.core.curve import Curve, counts_from_onset
 from ttikit.core.delay import fixed
 from ttikit.models.interface import Forward, Translation, averted_in_summary, ignored_by_averages
-from ttikit.models.rum.parameters import Parameters
+from ttikit.models.rum.parameters import Parameters, Screening
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.schema import Scenario
 
@@ -23,21 +26,36 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         isolation_if_untested=programme.untested_isolation,
         isolation_if_contacted=programme.quarantine_adherence,
         onset_to_isolation=programme.onset_to_isolation,
-        test_sensitivity=programme.test_sensitivity,
-        onset_to_result=to_result if programme.test_sensitivity < 1 else fixed(0),
+        test_sensitivity=scenario.mean_test_sensitivity,
+        onset_to_result=to_result if scenario.mean_test_sensitivity < 1 else fixed(0),
         onset_to_trigger=programme.onset_to_test if programme.trace_on == "symptoms" else to_result,
         cases_reached=1,
         infections_listed=1,
         contacts_reached=traces * programme.tracing_coverage,
         contact_time=programme.tracing_delay,
         app_coverage=traces * programme.app_uptake**2,
+        screening=_screening(scenario),
         household_share=baseline.household_share,
         household_coverage=traces * programme.household_coverage,
     )
     approximated = {"pathogen.incubation": "A contact's incubation period is independent of when they transmit."}
-    if programme.trace_on == "symptoms" and programme.test_sensitivity < 1:
+    if programme.trace_on == "symptoms" and scenario.mean_test_sensitivity < 1:
         approximated["programme.test_sensitivity"] = "Quarantine that a false negative cuts short counts for nothing."
+    if programme.screening.coverage and counts_from_onset(programme.screening.sensitivity):
+        approximated["programme.screening.sensitivity"] = "The curve counts from onset at the mean incubation period."
     return Translation(parameters, ignored_by_averages(), approximated)
+
+
+def _screening(scenario: Scenario) -> Screening:
+    programme = scenario.programme
+    if not programme.screening.coverage:
+        return Screening()
+    values: dict[str, Any] = programme.screening._given() | {"tracing_delay": programme.tracing_delay}
+    curve = programme.screening.sensitivity
+    if isinstance(curve, Curve) and curve.since == "onset":
+        days = tuple(day + float(scenario.pathogen.incubation) for day in curve.days)
+        values["sensitivity"] = Curve(days=days, values=curve.values)
+    return Screening(**values)
 
 
 FORWARD = Forward(
@@ -48,4 +66,5 @@ FORWARD = Forward(
         "infectors who test have mostly isolated too, and so cause fewer infections. That leaves more contacts to "
         "trace, and usually the highest estimate."
     ),
+    features=("screening",),
 )

@@ -11,7 +11,7 @@ from ttikit.core.delay import Delay, never_negative
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.parameters import BaseParameters, ModelParameters
 from ttikit.inputs.fields import Duration, Offset, as_delay
-from ttikit.scenario import schema
+from ttikit.scenario import programme
 
 # Fits to the DHSC's histograms of hours from a case's onset to a contact being reached.
 CONTACT_TIMES = {
@@ -69,7 +69,7 @@ Stages = Annotated[Delay | tuple[Delay, ...], PlainValidator(_as_stages)]
 ContactTime = Annotated[str | Delay | tuple[Delay, ...], _named_or(CONTACT_TIMES, _as_stages)]
 
 
-class Screening(schema.Screening):
+class Screening(programme.Screening):
     """Section 4.1.2."""
 
     tracing_delay: Duration = fields.setting(1, "From a positive screening result to reaching a contact.", "days")

@@ -1,0 +1,18 @@
+from measuring import Figure, command_time, gamma_draws_each, in_new_process
+
+import ttikit
+
+LIMITED = {"programme.tracing_capacity": 200, "programme.test_capacity": 100, "programme.max_wait_days": 5}
+
+
+def run():
+    return ttikit.run("outbreak", LIMITED | {"simulation.outbreaks": 500}, seed=1, threads=1)
+
+
+def measure():
+    cost = gamma_draws_each(run, run().summary["total_cases"])
+    yield Figure("a simulated case with capacity limits, one thread", cost, "gamma draws", 25)
+    huge = LIMITED | {"simulation.outbreaks": 1, "simulation.initial_cases": 500, "simulation.max_cases": 10**6}
+    code = f"import ttikit; assert ttikit.run('outbreak', {huge}, seed=1).summary['total_cases'] == 10**6"
+    yield Figure("peak memory, one outbreak of a million cases", in_new_process(code)[1], "MB", 1000)
+    yield Figure("`ttikit assess`, five models, once compiled", command_time("assess"), "s", 5)

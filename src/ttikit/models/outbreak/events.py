@@ -1,0 +1,50 @@
+"""Events, and the binary heap that keeps them in time order."""
+
+import numpy as np
+
+from ttikit.core.compiling import rule, unsigned
+from ttikit.models.outbreak.state import World
+
+# An event's subject is a case, except for the last two, where it is a number of uninfected people.
+(SEED, MEETING, HOME_MEETING, TEST, CONTACT_TEST, CONFIRM, TRACE, TELL, UNINFECTED_TESTS, UNINFECTED_TRACE) = range(10)
+_KIND_BITS = 4
+_KIND_MASK = 2**_KIND_BITS - 1
+
+
+@rule
+def schedule(world: World, time: float, kind: int, subject: int, detail: int) -> None:
+    """If the heap is full, the outbreak is marked, to be run again with a bigger one."""
+    counters, heap = world.counters[0], world.events
+    at = counters["events"]
+    if at == len(heap):
+        counters["overflowed"] = True
+        return
+    counters["events"] += 1
+    while at > 0 and heap[unsigned((at - 1) >> 1)]["time"] > time:
+        heap[unsigned(at)] = heap[unsigned((at - 1) >> 1)]
+        at = (at - 1) >> 1
+    event = heap[unsigned(at)]
+    event["time"], event["subject"], event["code"] = time, subject, kind | detail << _KIND_BITS
+
+
+@rule
+def next_event(world: World) -> tuple[float, int, int, int]:
+    """Remove the earliest event. Returns its time, kind, subject and detail."""
+    counters, heap = world.counters[0], world.events
+    time, subject, code = heap[0]["time"], heap[0]["subject"], heap[0]["code"]
+    counters["events"] -= 1
+    size, at = counters["events"], 0
+    # Sink the gap to the bottom without branching, then let the last event rise into it (Floyd's method).
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += heap[unsigned(child + 1)]["time"] < heap[unsigned(child)]["time"]
+        if child == size:
+            break
+        heap[unsigned(at)] = heap[unsigned(child)]
+        at = child
+    last = heap[unsigned(size)]["time"]
+    while at > 0 and heap[unsigned((at - 1) >> 1)]["time"] > last:
+        heap[unsigned(at)] = heap[unsigned((at - 1) >> 1)]
+        at = (at - 1) >> 1
+    heap[unsigned(at)] = heap[unsigned(size)]
+    return time, code & _KIND_MASK, int(np.int64(subject)), code >> _KIND_BITS

@@ -1,0 +1,72 @@
+"""Isolation and quarantine: when they hold, and how long they last."""
+
+import math
+from typing import Any
+
+from ttikit.core.compiling import rule
+from ttikit.core.streams import Stream, happens, substream, uniform
+from ttikit.models.outbreak.state import DAILY_TESTING, DROPOUT, LEAKS, NEVER, TEST_TO_RELEASE, Rules
+
+
+@rule
+def is_away(case: Any, time: float) -> bool:
+    away: bool = (
+        ((case["ill_from"] <= time) & (time < case["ill_until"]))
+        | ((case["quarantine_from"] <= time) & (time < case["quarantine_until"]))
+        | ((case["confirmed_from"] <= time) & (time < case["confirmed_until"]))
+        | ((case["earlier_from"] <= time) & (time < case["earlier_until"]))
+    )
+    return away
+
+
+@rule
+def stops(case: Any, time: float, at_home: bool, meeting: Stream, rules: Rules) -> bool:
+    """Whether this meeting is prevented."""
+    return is_away(case, time) & ((not at_home) | happens(meeting, LEAKS, rules.household_isolation_effect))
+
+
+@rule
+def gives_up(case: Any, start: float, spell: int, rules: Rules) -> float:
+    if rules.dropout_hazard == 0:
+        return NEVER
+    return start - math.log(1 - uniform(substream(case["stream"], DROPOUT), spell)) / rules.dropout_hazard
+
+
+@rule
+def days_served(length: float, rules: Rules) -> float:
+    """The mean time that someone stays, out of a spell this long."""
+    if rules.dropout_hazard == 0 or length <= 0:
+        return max(length, 0.0)
+    return -math.expm1(-rules.dropout_hazard * length) / rules.dropout_hazard
+
+
+@rule
+def release_test(told: float, exposed: float, rules: Rules) -> float:
+    return max(told, exposed + rules.release_day)
+
+
+@rule
+def planned_end(told: float, exposed: float, until: float, rules: Rules) -> float:
+    """When quarantine ends for a contact whose own tests, if any, are negative.
+
+    It counts from exposure, as real rules do. Counting from the call would make slower tracing look better for a
+    pathogen with a long incubation period.
+    """
+    if rules.contact_policy == DAILY_TESTING:
+        return told
+    end = min(exposed + rules.quarantine_days, until)
+    if rules.contact_policy == TEST_TO_RELEASE:
+        end = min(end, release_test(told, exposed, rules) + rules.contact_test.mean_delay)
+    return end
+
+
+@rule
+def days_isolated(case: Any, rules: Rules) -> float:
+    """On symptoms or a positive test. Isolation with no end is counted as `counted_isolation_days` long."""
+    days, counted_to = 0.0, 0.0
+    ill, confirmed = (case["ill_from"], case["ill_until"]), (case["confirmed_from"], case["confirmed_until"])
+    for start, end in (ill, confirmed) if ill[0] <= confirmed[0] else (confirmed, ill):
+        if start < end:
+            end = min(end, start + rules.counted_isolation_days)
+            days, counted_to = days + max(end - max(start, counted_to), 0.0), max(end, counted_to)
+    return days

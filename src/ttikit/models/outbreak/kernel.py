@@ -1,0 +1,128 @@
+"""Outbreaks, event by event."""
+
+from ttikit.core.arrays import Floats
+from ttikit.core.compiling import kernel, rule
+from ttikit.core.ensemble import add_run
+from ttikit.core.streams import Stream, happens, substream
+from ttikit.models.outbreak import events, testing, tracing, transmission, uninfected
+from ttikit.models.outbreak import state as s
+from ttikit.models.outbreak.isolation import days_isolated, stops
+from ttikit.models.outbreak.queues import close_books
+from ttikit.models.outbreak.state import NEVER, NOBODY, Rules, World, case_at
+
+
+@rule
+def _meet(
+    world: World, outbreak: Stream, now: float, kind: int, subject: int, detail: int, rules: Rules
+) -> tuple[bool, Stream]:
+    """Whether someone is infected, and their stream. A housemate's is the same whoever infects them."""
+    if kind == events.SEED:
+        return True, substream(outbreak, subject)
+    case = case_at(world, subject)
+    if kind == events.HOME_MEETING:
+        members = substream(case_at(world, case["home"])["stream"], s.MEMBERS)
+        return transmission.meet_at_home(world, subject, now, detail, rules), substream(
+            members, detail % transmission.AGAIN
+        )
+    stream = transmission.infectee_stream(case, detail)
+    return not stops(case, now, happens(stream, s.CLOSE, rules.close_share), stream, rules), stream
+
+
+@rule
+def _infect(world: World, now: float, stream: Stream, infector: int, housemate: bool, rules: Rules) -> None:
+    if infector != NOBODY:
+        case_at(world, infector)["infections"] += 1
+    number = transmission.admit(world, now, housemate, rules)
+    if number == NOBODY:
+        return
+    transmission.record(world, number, now, stream, infector, housemate, rules)
+    case = case_at(world, number)
+    if case["followed"]:
+        transmission.plan_meetings(world, number, rules)
+    testing.plan_response(world, number, rules)
+    if now >= rules.start_day:
+        uninfected.background_illness(world, now, substream(stream, s.BACKGROUND), case["followed"], rules)
+    if housemate:
+        if case_at(world, case["home"])["home_told"] < NEVER:
+            tracing.tell_housemate(world, number, now, rules)
+    elif infector != NOBODY and now < case_at(world, infector)["traced_until"]:
+        tracing.trace_one(world, number, now, tracing.FORWARD, rules)
+
+
+@rule
+def _run_events(world: World, outbreak: Stream, rules: Rules) -> None:
+    counters, crowds = world.counters[0], 0
+    while counters["events"] > 0 and not counters["overflowed"]:
+        now, kind, subject, detail = events.next_event(world)
+        if kind <= events.HOME_MEETING:
+            infected, stream = _meet(world, outbreak, now, kind, subject, detail, rules)
+            if infected:
+                _infect(
+                    world,
+                    max(now, 0.0),
+                    stream,
+                    NOBODY if kind == events.SEED else subject,
+                    kind == events.HOME_MEETING,
+                    rules,
+                )
+        elif kind == events.TEST:
+            testing.test_on_symptoms(world, subject, now, rules)
+        elif kind == events.CONFIRM or kind == events.TRACE:
+            if kind == events.CONFIRM:
+                testing.confirm(case_at(world, subject), now, detail > 0, rules)
+                detail = rules.tracing_depth | testing.OWN_TEST
+            if rules.traces:
+                tracing.trace(world, subject, now, detail, rules)
+        elif kind == events.TELL:
+            tracing.tell(world, subject, now, detail, rules)
+        elif kind == events.CONTACT_TEST:
+            testing.test_contact(world, subject, now, rules)
+        else:
+            crowds += 1
+            if kind == events.UNINFECTED_TESTS:
+                uninfected.take_tests(world, now, subject, detail, substream(outbreak, -crowds), rules)
+            else:
+                uninfected.trace_from(world, now, subject, detail, substream(outbreak, -crowds), rules)
+
+
+@rule
+def _sum_up(world: World, rules: Rules) -> None:
+    counters, totals, last_onset = world.counters[0], world.totals, 0.0
+    for number in range(counters["followed"]):
+        case = case_at(world, number)
+        last_onset = max(last_onset, case["onset"])
+        totals[s.ISOLATION_DAYS] += days_isolated(case, rules)
+        transmission.probe(world, number, rules)
+        if number >= rules.initial_cases:
+            totals[s.PARENTS] += 1
+            totals[s.REALISED] += case["infections"]
+            for power in range(3):
+                world.by_incidence[case["band"], power] += case["infections"] ** power
+    large = counters["followed"] >= rules.max_cases or counters["closed"] < NEVER or last_onset >= rules.ongoing_after
+    totals[s.ONE], totals[s.SIZE], totals[s.LARGE] = 1, counters["followed"], large
+    close_books(world, s.TEST_QUEUE)
+    close_books(world, s.TRACE_QUEUE)
+    add_run(world.histograms[int(large)], world.daily, int(min(counters["closed"], len(world.daily) - 1.0)))
+
+
+@kernel("outbreak")
+def simulate_outbreaks(root: Stream, start: int, rules: Rules, world: World, results: Floats) -> int:
+    """Run an outbreak for each row of `results`. Returns how many were run before the heap filled up."""
+    counters = world.counters[0]
+    for row in range(len(results)):
+        counters["cases"] = counters["followed"] = counters["events"] = counters["test_slot"] = counters[
+            "trace_slot"
+        ] = 0
+        counters["closed"], counters["overflowed"] = NEVER, False
+        for column in range(s.TOTALS):
+            world.totals[column] = 0.0
+        for number in range(rules.initial_cases):
+            # Filed before day 0, so that they take the first numbers whatever else happens at once.
+            events.schedule(world, -1.0, events.SEED, number, 0)
+        _run_events(world, substream(root, start + row), rules)
+        if counters["overflowed"]:
+            return row
+        _sum_up(world, rules)
+        for column in range(s.TOTALS):
+            results[row, column] = world.totals[column]
+    return len(results)

@@ -1,0 +1,123 @@
+"""A scenario as the kernel's `Rules`."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ttikit.core.arrays import Floats
+from ttikit.core.curve import Chance, chance_at, counts_from_onset
+from ttikit.core.delay import Delay
+from ttikit.core.distributions import Gamma
+from ttikit.core.sampling import delay_table, quantile_table, table_mean
+from ttikit.models.outbreak import state
+from ttikit.models.outbreak.households import Calibration, calibrate, housemate_chances
+from ttikit.models.outbreak.queues import UNLIMITED
+from ttikit.models.outbreak.state import NEVER, Rules, Test
+from ttikit.models.outbreak.testing import CURVE_DAYS
+from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.mixing import UNDER_18_SHARE, daily_contacts
+from ttikit.scenario.schema import Scenario
+from ttikit.scenario.simulation import ONGOING_DAYS
+
+_POLICIES = {
+    "quarantine": state.QUARANTINE,
+    "test-to-release": state.TEST_TO_RELEASE,
+    "daily-testing": state.DAILY_TESTING,
+}
+
+
+def _limit(value: float | None) -> float:
+    return NEVER if value is None else float(value)
+
+
+def _test(sensitivity: Chance, delay: Delay) -> Test:
+    days = CURVE_DAYS[:1] if isinstance(sensitivity, int | float) else CURVE_DAYS
+    return Test(chance_at(sensitivity, days), counts_from_onset(sensitivity), delay_table(delay), float(delay))
+
+
+@lru_cache(maxsize=16)
+def _infectiousness(dispersion: float) -> Floats:
+    table = quantile_table(Gamma(dispersion, 1 / dispersion))
+    return table / table_mean(table)
+
+
+def household_transmission(scenario: Scenario, baseline: Baseline) -> Calibration:
+    pathogen = scenario.pathogen
+    if not scenario.simulation.households:
+        return Calibration(0.0, 0.0)
+    level = 1 / pathogen.relative_infectiousness
+    share = pathogen.asymptomatic_share
+    kinds = ((1 - share, level), (share, level * pathogen.asymptomatic_infectiousness))
+    target = baseline.r_before * baseline.household_share
+    return calibrate(baseline.survey, baseline.r_before, target, pathogen.dispersion, kinds)
+
+
+def rules_of(scenario: Scenario, baseline: Baseline) -> Rules:
+    pathogen, population, p, simulation = (
+        scenario.pathogen,
+        scenario.population,
+        scenario.programme,
+        scenario.simulation,
+    )
+    at_home, housemates = household_transmission(scenario, baseline), housemate_chances(baseline.survey)
+    contact_sensitivity = p.test_sensitivity if p.contact_test_sensitivity is None else p.contact_test_sensitivity
+    limited = (p.test_capacity, p.tracing_capacity) != (None, None)
+    return Rules(
+        initial_cases=simulation.initial_cases,
+        max_cases=simulation.max_cases,
+        max_days=float(simulation.max_days),
+        ongoing_after=float(simulation.max_days - ONGOING_DAYS),
+        keeps_later_cases=p.backward_tracing or limited,
+        asymptomatic_share=float(pathogen.asymptomatic_share),
+        symptomatic_level=1 / pathogen.relative_infectiousness,
+        asymptomatic_level=pathogen.asymptomatic_infectiousness / pathogen.relative_infectiousness,
+        infectiousness=_infectiousness(pathogen.dispersion),
+        incubation=delay_table(pathogen.incubation),
+        onset_to_transmission=delay_table(pathogen.profile),
+        infectious_after_onset=max(pathogen.timing.onset_quantile(0.995), 0.0),
+        outside_rate=baseline.r_before - at_home.infections,
+        close_share=0.0 if simulation.households else baseline.household_share,
+        households=simulation.households,
+        household_rate=at_home.rate,
+        housemates=np.cumsum(housemates),
+        mean_housemates=float(housemates @ np.arange(len(housemates))),
+        daily_contacts=float(daily_contacts(baseline.survey, population.distancing, UNDER_18_SHARE)[1:].sum()),
+        usual_days_traced=min(float(pathogen.incubation), _limit(p.lookback_days)) + float(p.onset_to_test),
+        background=min(population.daily_background_illness / (population.daily_infections or math.inf), 1e6),
+        start_day=float(p.start_day),
+        test_uptake=float(p.test_uptake),
+        isolation_adherence=float(p.isolation_adherence),
+        untested_isolation=float(p.untested_isolation),
+        onset_to_isolation=delay_table(p.onset_to_isolation),
+        onset_to_test=delay_table(p.onset_to_test),
+        isolation_before_test=float(p.onset_to_test) - float(p.onset_to_isolation),
+        isolation_days=_limit(p.isolation_days),
+        counted_isolation_days=float(p.quarantine_days if p.isolation_days is None else p.isolation_days),
+        dropout_hazard=-math.log(max(1 - p.daily_dropout, 1e-300)),
+        household_isolation_effect=float(p.household_isolation_effect),
+        false_positive_share=1.0 - p.test_specificity,
+        test=_test(p.test_sensitivity, p.test_to_result),
+        contact_test=_test(contact_sensitivity, p.contact_test_to_result or p.test_to_result),
+        screening_test=_test(p.screening.sensitivity, p.screening.test_to_result),
+        screening_coverage=float(p.screening.coverage),
+        screening_interval=float(p.screening.interval),
+        traces=p.trace_on != "never",
+        traces_on_symptoms=p.trace_on == "symptoms",
+        household_coverage=float(p.household_coverage),
+        tracing_coverage=float(p.tracing_coverage),
+        tracing_delay=delay_table(p.tracing_delay),
+        mean_tracing_delay=float(p.tracing_delay),
+        app_uptake=float(p.app_uptake),
+        lookback_days=_limit(p.lookback_days),
+        backward_tracing=p.backward_tracing,
+        tracing_depth=p.tracing_depth,
+        quarantine_adherence=float(p.quarantine_adherence),
+        quarantine_days=float(p.quarantine_days),
+        contact_policy=_POLICIES[p.contact_policy],
+        release_day=float(p.release_day),
+        daily_testing_days=p.daily_testing_days,
+        test_capacity=UNLIMITED if p.test_capacity is None else p.test_capacity,
+        tracing_capacity=UNLIMITED if p.tracing_capacity is None else p.tracing_capacity,
+        max_wait_days=_limit(p.max_wait_days),
+    )

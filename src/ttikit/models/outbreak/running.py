@@ -1,0 +1,120 @@
+"""A scenario in, a `Result` out."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ttikit.core import wording
+from ttikit.core.curve import curve_notes
+from ttikit.core.intervals import ratio_of_sums, wilson
+from ttikit.core.parameters import unused_warnings
+from ttikit.core.result import Result, TableSource
+from ttikit.core.running import seed_or_new
+from ttikit.scenario.baseline import Baseline, baseline_of
+from ttikit.scenario.schema import Scenario
+from ttikit.scenario.simulation import FEWEST_CASES, cautions
+
+_BASELINE_OUTBREAKS = 400
+
+
+def run(parameters: Scenario | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
+    """Simulate a scenario's outbreaks. One seed gives the same result on any number of threads."""
+    from ttikit.models.outbreak import simulate, tables
+    from ttikit.models.outbreak import state as s
+    from ttikit.models.outbreak.rules import rules_of
+
+    scenario, seed = parameters or Scenario(), seed_or_new(seed)
+    baseline, simulation, programme = baseline_of(scenario), scenario.simulation, scenario.programme
+    rules = rules_of(scenario, baseline)
+    simulated = simulate.simulate(rules, simulation.outbreaks, seed, threads)
+    moments, large = simulated.moments, int(simulated.large.sum())
+    # Index cases are never traced, so they stand in for later cases only when there are almost none.
+    later = moments[s.ONE, s.PARENTS] >= FEWEST_CASES
+    summary: dict[str, Any] = {"r_before": baseline.r_before}
+    intervals: dict[str, Any] = {"p_large_outbreak": wilson(large, simulation.outbreaks)}
+    for name, top, bottom in (
+        ("r_effective", s.REALISED, s.PARENTS),
+        ("averted", *((s.AVERTED, s.POTENTIAL) if later else (s.INDEX_AVERTED, s.INDEX_POTENTIAL))),
+        ("tests_per_case", s.TESTS_ASKED, s.SIZE),
+        ("manual_traces_per_case", s.MANUAL_TRACES, s.SIZE),
+        ("app_traces_per_case", s.APP_TRACES, s.SIZE),
+        ("quarantine_days_per_case", s.QUARANTINE_DAYS, s.SIZE),
+        ("isolation_days_per_case", s.ISOLATION_DAYS, s.SIZE),
+    ):
+        summary[name], intervals[name] = ratio_of_sums(moments, top, bottom, simulation.outbreaks)
+    summary["p_large_outbreak"] = large / simulation.outbreaks
+    for name, capacity, demand in (
+        ("testing_overwhelmed_at", programme.test_capacity, "tests_per_case"),
+        ("tracing_overwhelmed_at", programme.tracing_capacity, "manual_traces_per_case"),
+    ):
+        summary[name] = None
+        if capacity is not None and summary[demand] > 0:
+            summary[name] = capacity / summary[demand]
+            intervals[name] = tuple(capacity / bound if bound else np.inf for bound in reversed(intervals[demand]))
+    summary["total_cases"] = simulated.sizes.sum()
+
+    def daily() -> dict[str, Any]:
+        idle = rules._replace(start_day=s.NEVER, keeps_later_cases=False)
+        without = tables.daily_spread(
+            simulate.simulate(idle, min(simulation.outbreaks, _BASELINE_OUTBREAKS), seed, threads)
+        )
+        ends = ("", "_lower", "_upper")
+        stopped = {"stopped_share_without": without["stopped_share"]}
+        return (
+            tables.daily_spread(simulated)
+            | stopped
+            | {f"infections_without{end}": without[f"infections{end}"] for end in ends}
+        )
+
+    def tree() -> dict[str, Any]:
+        shown = int(np.argmax(np.minimum(simulated.sizes, tables.TREE_CASES)))
+        return tables.line_list(simulate.cases_of(rules, seed, shown)[: tables.TREE_CASES])
+
+    found: dict[str, TableSource] = {"daily": daily, "by_incidence": tables.by_incidence(simulated), "tree": tree}
+    if simulation.line_list:
+        cases = simulate.cases_of(rules, seed, simulation.line_list - 1)
+        found |= {
+            make.__name__: make(cases) for make in (tables.line_list, tables.case_records, tables.contact_records)
+        }
+    which = "the large outbreaks" if tables.describes_large(simulated) else "all outbreaks, since few are large"
+    return Result(
+        "outbreak",
+        scenario,
+        summary,
+        intervals=intervals,
+        tables=found,
+        seed=seed,
+        notes=[
+            "This model is ttikit's own, and is not peer reviewed. All its records are synthetic.",
+            baseline.survey.label,
+            *curve_notes(*programme.sensitivities),
+            f"The daily table describes {which}.",
+        ],
+        warnings=[
+            *baseline.survey.warnings,
+            *(f"programme.{warning}" for warning in unused_warnings(programme)),
+            *_warnings(scenario, baseline, baseline.r_before - rules.outside_rate, summary),
+            *cautions("outbreak", later, large, int((simulated.sizes >= simulation.max_cases).sum())),
+        ],
+    )
+
+
+def _warnings(scenario: Scenario, baseline: Baseline, at_home: float, summary: dict[str, Any]) -> Iterator[str]:
+    if scenario.simulation.households and at_home < 0.95 * baseline.r_before * baseline.household_share:
+        yield (
+            f"Households run out of people before they make up {baseline.household_share:.0%} of transmission. In the "
+            f"outbreak model they make up {at_home / baseline.r_before:.0%}, and the rest happens outside."
+        )
+    if scenario.pathogen.preset != "sars-cov-2" and curve_notes(*scenario.programme.sensitivities):
+        yield f"The built-in sensitivity curves are for the original SARS-CoV-2, not {scenario.pathogen.preset}."
+    if scenario.population.daily_infections == 0 < scenario.population.daily_background_illness:
+        yield "The outbreak model scales background illness by daily_infections, which is 0, so it counts none."
+    for service in ("testing", "tracing"):
+        limit = summary[f"{service}_overwhelmed_at"]
+        if limit is not None and limit < scenario.population.daily_infections:
+            yield (
+                f"{service.capitalize()} is overwhelmed above {wording.count(limit)} infections a day, and "
+                f"daily_infections is {wording.count(scenario.population.daily_infections)}. R here is that of "
+                "outbreaks that start small."
+            )

@@ -1,0 +1,84 @@
+"""Running the kernel over many outbreaks, keeping only their summaries."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from ttikit.core.arrays import Floats, Ints
+from ttikit.core.ensemble import new_histograms
+from ttikit.core.errors import CannotRepresentError
+from ttikit.core.intervals import moments_of
+from ttikit.core.running import PerThread, in_chunks
+from ttikit.core.streams import Stream, root_stream
+from ttikit.models.outbreak import kernel, state
+from ttikit.models.outbreak.state import Rules, World
+
+MAX_PENDING_EVENTS = 100_000_000
+# Room for the cases that are kept after an outbreak is stopped, as a multiple of max_cases.
+_CASE_ROOM = 3
+
+
+class Simulated(NamedTuple):
+    """`moments` is Σ x xᵀ over the outbreaks' totals. `by_incidence[band]` holds Σ 1, Σ n and Σ n² of infections."""
+
+    sizes: Ints
+    large: np.ndarray
+    moments: Floats
+    histograms: np.ndarray
+    by_incidence: Ints
+
+
+class Runner:
+    """One thread's `World`, whose heap grows when an outbreak needs it to."""
+
+    def __init__(self, rules: Rules) -> None:
+        days, series = int(rules.max_days), len(state.DAILY)
+        self.rules = rules
+        self.world = World(
+            cases=np.empty(rules.max_cases * _CASE_ROOM, state.CASE),
+            events=np.empty(4 * rules.max_cases, state.EVENT),
+            counters=np.zeros(1, state.COUNTERS),
+            totals=np.zeros(state.TOTALS),
+            daily=np.zeros((days + 1, series), np.int64),
+            by_incidence=np.zeros((state.INCIDENCE_BANDS, 3), np.int64),
+            histograms=new_histograms(2 * days, series).reshape(2, days, series, -1),
+        )
+
+    def run(self, root: Stream, start: int, stop: int) -> Floats:
+        results, done = np.zeros((stop - start, state.TOTALS)), 0
+        while (
+            done := done + kernel.simulate_outbreaks(root, start + done, self.rules, self.world, results[done:])
+        ) < len(results):
+            if len(self.world.events) >= MAX_PENDING_EVENTS:
+                raise CannotRepresentError("an outbreak has too many infections under way at once; lower max_cases.")
+            self.world.daily[:] = 0
+            self.world = self.world._replace(
+                events=np.empty(min(4 * len(self.world.events), MAX_PENDING_EVENTS), state.EVENT)
+            )
+        return results
+
+
+def simulate(rules: Rules, outbreaks: int, seed: int, threads: int | None) -> Simulated:
+    root, runners = root_stream(seed), PerThread(lambda: Runner(rules))
+    sizes, large = np.empty(outbreaks, np.int64), np.empty(outbreaks, np.bool_)
+
+    def work(start: int, stop: int) -> Floats:
+        results = runners.get().run(root, start, stop)
+        sizes[start:stop], large[start:stop] = results[:, state.SIZE], results[:, state.LARGE]
+        return moments_of(results)
+
+    chunk = int(np.clip(300_000 / (rules.max_cases * max(rules.outside_rate, 1)), 1, 1000))
+    moments = reduce(np.add, in_chunks(work, outbreaks, chunk, threads, "Simulating outbreaks"))
+    worlds = [runner.world for runner in runners.made.values()]
+    histograms, by_incidence = (
+        reduce(np.add, (getattr(w, name) for w in worlds)) for name in ("histograms", "by_incidence")
+    )
+    return Simulated(sizes, large, moments, histograms, by_incidence)
+
+
+def cases_of(rules: Rules, seed: int, outbreak: int) -> np.ndarray:
+    """Run one outbreak again, for the records of the cases that it followed."""
+    runner = Runner(rules)
+    runner.run(root_stream(seed), outbreak, outbreak + 1)
+    return np.asarray(runner.world.cases[: runner.world.counters[0]["followed"]])

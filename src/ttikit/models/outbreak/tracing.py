@@ -1,0 +1,192 @@
+"""Tracing from a case, and what a contact who is told does."""
+
+import math
+from typing import Any
+
+from ttikit.core.compiling import rule
+from ttikit.core.sampling import draw, rounded
+from ttikit.core.streams import Stream, happens, substream, uniform
+from ttikit.models.outbreak import events, uninfected
+from ttikit.models.outbreak import state as s
+from ttikit.models.outbreak.events import schedule
+from ttikit.models.outbreak.isolation import days_served, gives_up, planned_end, release_test
+from ttikit.models.outbreak.queues import book, served_at
+from ttikit.models.outbreak.state import NEVER, NOBODY, Rules, World, case_at
+from ttikit.models.outbreak.testing import OWN_TEST
+
+# Who a TELL event is for: its subject, told by their infector or their household, or its subject's infector.
+FORWARD, AT_HOME, BACKWARD = range(3)
+
+
+@rule
+def _window_opens(case: Any, rules: Rules) -> float:
+    """Look-back counts from onset, or from the start of tracing if there have been no symptoms."""
+    start = min(case["onset"], case["traced"]) if case["symptomatic"] else case["traced"]
+    return float(max(start - rules.lookback_days, case["infection"]))
+
+
+@rule
+def _in_reach(contact: Any, source: Any, rules: Rules) -> bool:
+    return bool(contact["close"] or contact["infection"] >= _window_opens(source, rules))
+
+
+@rule
+def _needs_call(contact: Any, slot: int, rules: Rules) -> bool:
+    return not contact["close"] and happens(contact["stream"], slot, rules.tracing_coverage)
+
+
+@rule
+def _notify(world: World, number: int, infector: Any, now: float, called: float, direction: int, rules: Rules) -> None:
+    """Tell one end of the link between case `number` and their infector, at once or after a call at `called`."""
+    case = case_at(world, number)
+    stream = case["stream"]
+    if case["close"]:
+        at_once = happens(stream, s.TOLD_AT_HOME, rules.household_coverage)
+    else:
+        at_once = happens(stream, s.HAS_APP, rules.app_uptake) & happens(
+            infector["stream"], s.HAS_APP, rules.app_uptake
+        )
+        world.totals[s.APP_TRACES] += at_once & infector["followed"]
+    time = now if at_once else called + draw(stream, s.TRACE_DELAY, rules.tracing_delay)
+    if time < NEVER:
+        schedule(world, time, events.TELL, number, direction)
+
+
+@rule
+def trace_one(world: World, number: int, now: float, direction: int, rules: Rules) -> None:
+    """Trace a single link: to a contact met after tracing began, or back to an infector."""
+    case = case_at(world, number)
+    infector, called = case_at(world, case["infector"]), NEVER
+    if _needs_call(case, s.FOUND if direction == FORWARD else s.FINDS_INFECTOR, rules):
+        world.totals[s.MANUAL_TRACES] += infector["followed"]
+        called = served_at(book(world, s.TRACE_QUEUE, now, 1, rules.tracing_capacity, rules.max_wait_days), 0)
+    _notify(world, number, infector, now, called, direction, rules)
+
+
+@rule
+def _tell_household(world: World, number: int, now: float, tracing: uninfected.Round, rules: Rules) -> None:
+    """Housemates' quarantine counts from the case's onset, or from now if there have been no symptoms."""
+    case = case_at(world, number)
+    home = case_at(world, case["home"])
+    exposed = min(case["onset"], now) if case["symptomatic"] else now
+    home["home_told"], home["home_exposed"] = now, exposed
+    home["home_until"], home["home_depth"] = tracing.until, tracing.depth
+    member = case["home"]
+    while member != NOBODY:
+        if member != number:
+            tell_housemate(world, member, now, rules)
+        member = case_at(world, member)["next_housemate"]
+    told = rounded(tracing.stream, 5, home["susceptible"] * rules.household_coverage)
+    uninfected.tell(world, told, now, exposed, home["home_covered_until"], tracing, 6, rules)
+    if home["home_covered_until"] <= now:
+        case["told_at_home"] += told
+    end = planned_end(now, exposed, tracing.until, rules)
+    if rules.contact_policy == s.DAILY_TESTING:
+        end = min(now + rules.daily_testing_days, tracing.until) if home["home_covered_until"] <= now else now
+    home["home_covered_until"] = max(home["home_covered_until"], end)
+
+
+@rule
+def tell_housemate(world: World, number: int, now: float, rules: Rules) -> None:
+    if happens(case_at(world, number)["stream"], s.TOLD_AT_HOME, rules.household_coverage):
+        schedule(world, now, events.TELL, number, AT_HOME)
+
+
+@rule
+def trace(world: World, number: int, now: float, detail: int, rules: Rules) -> None:
+    case, depth = case_at(world, number), detail & ~OWN_TEST
+    if detail & OWN_TEST and rules.backward_tracing and case["infector"] != NOBODY and not case["looked_back"]:
+        case["looked_back"] = True
+        trace_one(world, number, now, BACKWARD, rules)
+    # Once is enough, unless a negative result called it off or this round goes further.
+    if depth <= case["depth"] and case["next_until"] <= case["traced_until"]:
+        return
+    case["traced"], case["traced_until"], case["depth"] = now, case["next_until"], depth
+    stream: Stream = substream(case["stream"], s.UNINFECTED)
+    tracing = uninfected.Round(stream, case["traced_until"], depth, case["followed"], True)
+    _tell_household(world, number, now, tracing, rules)
+
+    calls, child = 0, case["first_child"]
+    while child != NOBODY:
+        contact = case_at(world, child)
+        calls += _in_reach(contact, case, rules) and _needs_call(contact, s.FOUND, rules)
+        child = contact["next_sibling"]
+    opens = _window_opens(case, rules)
+    still_meeting = max(now, min(case["onset"] + rules.infectious_after_onset, tracing.until))
+    closes = max(min(case["ill_from"], case["confirmed_from"], case["quarantine_from"], still_meeting), opens)
+    app_share = rules.app_uptake * happens(case["stream"], s.HAS_APP, rules.app_uptake)
+    met = rules.daily_contacts * (closes - opens)
+    booking, jobs, told = uninfected.reach_outside(
+        world, now, met, (opens + closes) / 2, app_share, calls, tracing, rules
+    )
+    case["told_outside"] = min(told, 10**9)
+
+    child = case["first_child"]
+    while child != NOBODY:
+        contact = case_at(world, child)
+        if _in_reach(contact, case, rules):
+            place = int(jobs * uniform(contact["stream"], s.PLACE))
+            called = served_at(booking, place) if _needs_call(contact, s.FOUND, rules) else NEVER
+            _notify(world, child, case, now, called, FORWARD, rules)
+        child = contact["next_sibling"]
+
+
+@rule
+def tell(world: World, subject: int, now: float, direction: int, rules: Rules) -> None:
+    link = case_at(world, subject)
+    number, told, exposed = subject, now, link["infection"]
+    if direction == AT_HOME:
+        home = case_at(world, link["home"])
+        told, exposed, until, depth = (
+            home["home_told"],
+            home["home_exposed"],
+            home["home_until"],
+            home["home_depth"] - 1,
+        )
+    elif direction == FORWARD:
+        source = case_at(world, link["infector"])
+        until, depth = source["traced_until"], source["depth"] - 1
+    else:
+        number, until, depth = link["infector"], link["traced_until"], rules.tracing_depth
+    if now >= until:
+        return
+    case = case_at(world, number)
+    case["told"] = min(case["told"], told)
+    if depth > 0:
+        case["next_until"] = NEVER if case["confirmed"] else until
+        schedule(world, now, events.TRACE, number, depth)
+    if not case["confirmed"] and happens(case["stream"], s.ADHERES, rules.quarantine_adherence):
+        _follow_policy(world, number, now, told, exposed, until, rules)
+
+
+@rule
+def _follow_policy(
+    world: World, number: int, now: float, told: float, exposed: float, until: float, rules: Rules
+) -> None:
+    """`told` is before `now` for a housemate who was infected after being told, and so has been counted already."""
+    case = case_at(world, number)
+    quits = gives_up(case, told, 2, rules)
+    if rules.contact_policy == s.DAILY_TESTING:
+        first, end = told + math.ceil(now - told), min(told + rules.daily_testing_days - 1e-6, until, quits)
+        if case["testing_until"] <= now and first < end:
+            case["testing_until"] = end
+            schedule(world, first, events.CONTACT_TEST, number, 0)
+        return
+    end, planned = min(exposed + rules.quarantine_days, until), planned_end(told, exposed, until, rules)
+    if told == now:
+        world.totals[s.QUARANTINE_DAYS] += case["followed"] * days_served(
+            planned - max(now, case["quarantine_until"]), rules
+        )
+    if rules.contact_policy == s.TEST_TO_RELEASE:
+        test = release_test(told, exposed, rules)
+        if test < now:
+            end = planned
+        elif test < end:
+            schedule(world, test, events.CONTACT_TEST, number, 0)
+    end = min(end, quits)
+    if end <= now:
+        return
+    if case["quarantine_until"] < now:
+        case["earlier_from"], case["earlier_until"] = case["quarantine_from"], case["quarantine_until"]
+        case["quarantine_from"] = now
+    case["quarantine_until"] = max(case["quarantine_until"], end)

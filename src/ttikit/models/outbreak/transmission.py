@@ -1,0 +1,155 @@
+"""Meetings that can infect, and the cases they make."""
+
+from typing import Any
+
+from ttikit.core.compiling import rule
+from ttikit.core.sampling import draw, draw_at_least, poisson
+from ttikit.core.streams import Stream, happens, pick, substream
+from ttikit.models.outbreak import events
+from ttikit.models.outbreak import state as s
+from ttikit.models.outbreak.events import schedule
+from ttikit.models.outbreak.isolation import is_away, stops
+from ttikit.models.outbreak.state import NEVER, NOBODY, Rules, World, case_at, day_of
+
+# Marks a meeting with a housemate whom isolation has already spared once.
+AGAIN = 16
+_MOST_HOME_MEETINGS = 32
+
+
+@rule
+def _meeting_time(case: Any, stream: Stream, slot: int, rules: Rules) -> float:
+    onset: float = case["onset"]
+    offset = draw_at_least(stream, slot, rules.onset_to_transmission, case["infection"] - onset)
+    return max(onset + offset, float(case["infection"]))
+
+
+@rule
+def infectee_stream(case: Any, meeting: int) -> Stream:
+    return substream(case["stream"], s.INFECTEES + meeting)
+
+
+@rule
+def _next_home_meeting(case: Any, member: int, after: float, rules: Rules) -> float:
+    """The next meeting with this housemate that would infect."""
+    meetings = substream(substream(case["stream"], s.AT_HOME), member)
+    earliest = NEVER
+    for meeting in range(min(poisson(meetings, 0, case["infectiousness"] * rules.household_rate), _MOST_HOME_MEETINGS)):
+        time = _meeting_time(case, meetings, meeting + 1, rules)
+        if time > after:
+            earliest = min(earliest, time)
+    return earliest
+
+
+@rule
+def _tally(world: World, number: int, infections: float, prevented: float, rules: Rules) -> None:
+    later = number >= rules.initial_cases
+    world.totals[s.POTENTIAL if later else s.INDEX_POTENTIAL] += infections
+    world.totals[s.AVERTED if later else s.INDEX_AVERTED] += prevented
+
+
+@rule
+def meet_at_home(world: World, number: int, now: float, detail: int, rules: Rules) -> bool:
+    """Whether the housemate is infected. One who is spared now may be infected at a later meeting."""
+    case, member, again = case_at(world, number), detail % AGAIN, detail >= AGAIN
+    home = case_at(world, case["home"])
+    if home["infected_members"] >> member & 1:
+        return False
+    # Each meeting needs its own luck, and its time is all that tells it from the others.
+    luck = substream(substream(case["stream"], s.AT_HOME), AGAIN + member + AGAIN * int(now * 1e6))
+    stopped = stops(case, now, True, luck, rules)
+    _tally(world, number, float(int(not again)), int(stopped) - int(again), rules)
+    if stopped:
+        time = _next_home_meeting(case, member, now, rules)
+        if time < NEVER:
+            schedule(world, time, events.HOME_MEETING, number, member + AGAIN)
+        return False
+    home["infected_members"] |= 1 << member
+    home["susceptible"] -= 1
+    return True
+
+
+@rule
+def probe(world: World, number: int, rules: Rules) -> None:
+    """Try one meeting outside the household, once the case's story is complete.
+
+    That measures the share averted with less noise than counting the meetings that happened.
+    """
+    case = case_at(world, number)
+    level = rules.symptomatic_level if case["symptomatic"] else rules.asymptomatic_level
+    if rules.traces and (rules.households or rules.backward_tracing):
+        level = case["infectiousness"]  # The more infectious are then more often found through their infectees.
+    weight = rules.outside_rate * level
+    away = is_away(case, _meeting_time(case, case["stream"], s.PROBE, rules))
+    _tally(
+        world, number, weight, weight * away * (1 - rules.close_share * (1 - rules.household_isolation_effect)), rules
+    )
+
+
+@rule
+def admit(world: World, now: float, housemate: bool, rules: Rules) -> int:
+    """The new case's number, or NOBODY if they are only counted as an infection.
+
+    After the outbreak is stopped, new cases infect nobody. They are kept only if they could matter to earlier
+    cases: by warning their household, by joining queues, or by leading tracers back to them.
+    """
+    counters = world.counters[0]
+    number: int = counters["cases"]
+    if counters["closed"] == NEVER and (number >= rules.max_cases or now > rules.max_days):
+        counters["closed"] = now
+    if counters["closed"] < NEVER and (not (housemate or rules.keeps_later_cases) or number == len(world.cases)):
+        return NOBODY
+    counters["cases"] += 1
+    counters["followed"] += counters["closed"] == NEVER
+    return number
+
+
+@rule
+def record(world: World, number: int, now: float, stream: Stream, infector: int, housemate: bool, rules: Rules) -> None:
+    case = case_at(world, number)
+    case["stream"], case["infection"], case["infector"] = stream, now, infector
+    case["onset"] = now + draw(stream, s.INCUBATION, rules.incubation)
+    case["symptomatic"] = not happens(stream, s.SYMPTOMS, rules.asymptomatic_share)
+    level = rules.symptomatic_level if case["symptomatic"] else rules.asymptomatic_level
+    case["infectiousness"] = level * draw(stream, s.INFECTIOUSNESS, rules.infectiousness)
+    case["followed"] = number < world.counters[0]["followed"]
+    case["close"] = housemate | happens(stream, s.CLOSE, rules.close_share)
+    case["ill_from"] = case["confirmed_from"] = case["quarantine_from"] = case["earlier_from"] = NEVER
+    case["swabbed"] = case["told"] = case["traced"] = case["home_told"] = NEVER
+    case["ill_until"] = case["confirmed_until"] = case["earlier_until"] = case["traced_until"] = 0.0
+    case["quarantine_until"] = case["testing_until"] = case["home_covered_until"] = -1.0
+    case["told_at_home"] = case["told_outside"] = case["infections"] = case["swabs"] = case["depth"] = 0
+    case["confirmed"] = case["looked_back"] = False
+    case["first_child"] = case["next_sibling"] = case["next_housemate"] = NOBODY
+    yesterday, band = world.daily[day_of(world, now - 1), s.INFECTIONS] if now >= 1 else 0, 0
+    while yesterday >> band > 1:
+        band += 1
+    case["band"] = band
+    world.daily[day_of(world, now), s.INFECTIONS] += 1
+
+    if housemate:
+        case["home"] = case_at(world, infector)["home"]
+        home = case_at(world, case["home"])
+        case["next_housemate"], home["next_housemate"] = home["next_housemate"], number
+        return
+    case["home"], case["infected_members"] = number, 1
+    case["housemates"] = case["susceptible"] = pick(stream, s.HOUSEMATES, rules.housemates)
+    if infector != NOBODY:
+        source = case_at(world, infector)
+        case["next_sibling"], source["first_child"] = source["first_child"], number
+
+
+@rule
+def plan_meetings(world: World, number: int, rules: Rules) -> None:
+    case = case_at(world, number)
+    for meeting in range(poisson(case["stream"], s.OFFSPRING, case["infectiousness"] * rules.outside_rate)):
+        schedule(
+            world, _meeting_time(case, infectee_stream(case, meeting), s.TIME, rules), events.MEETING, number, meeting
+        )
+    if not rules.households:
+        return
+    home = case_at(world, case["home"])
+    for member in range(1, home["housemates"] + 1):
+        if not home["infected_members"] >> member & 1:
+            time = _next_home_meeting(case, member, -1.0, rules)
+            if time < NEVER:
+                schedule(world, time, events.HOME_MEETING, number, member)

@@ -1,0 +1,105 @@
+"""The scenario's `[programme]` table."""
+
+from typing import Any, Literal
+
+from ttikit.core import fields
+from ttikit.core.curve import Chance
+from ttikit.core.parameters import BaseParameters
+from ttikit.inputs.fields import Duration, Sensitivity
+
+
+class Screening(BaseParameters):
+    """Regular tests for people with or without symptoms."""
+
+    coverage: float = fields.share(0, "Share of people who are screened regularly.")
+    interval: float = fields.number(7, "Between one screening test and the next.", "days", ge=0.25, le=365)
+    sensitivity: Sensitivity = fields.setting(
+        "lateral-flow", "Of the screening test: a share, pcr, lateral-flow or a curve.", "share"
+    )
+    test_to_result: Duration = fields.setting(0, "From a screening test to its result.", "days")
+
+
+def _capacity(description: str) -> Any:
+    return fields.number(None, description, "per day", ge=0, le=10**10)
+
+
+class Programme(BaseParameters):
+    """Testing, tracing and isolation."""
+
+    test_uptake: float = fields.share(0.6, "Share of people with symptoms who take a test.")
+    isolation_adherence: float = fields.share(0.8, "Share of test takers who isolate.")
+    untested_isolation: float = fields.share(0.2, "Share of the other people with symptoms who isolate.")
+    onset_to_isolation: Duration = fields.setting(1, "From symptom onset to isolating.", "days")
+    onset_to_test: Duration = fields.setting(1, "From symptom onset to taking a test.", "days")
+    test_to_result: Duration = fields.setting(1, "From taking a test to its result.", "days")
+    test_sensitivity: Sensitivity = fields.setting(
+        0.95, "Chance that a case tests positive: a share, pcr, lateral-flow or a curve. A negative frees all.", "share"
+    )
+    trace_on: Literal["positive", "symptoms", "never"] = fields.setting(
+        "positive", "What starts tracing: a positive result, asking for a test, or nothing."
+    )
+    household_coverage: float = fields.share(1.0, "Share of household contacts told, which takes no time.")
+    tracing_coverage: float = fields.share(0.6, "Share of other contacts reached by hand.")
+    tracing_delay: Duration = fields.setting(1, "From the start of tracing to reaching a contact by hand.", "days")
+    app_uptake: float = fields.share(0.35, "Share of people with the app. Both people need it; it is instant.")
+    quarantine_adherence: float = fields.share(0.65, "Share of told contacts who quarantine.")
+    quarantine_days: float = fields.days(14, "Length of quarantine.")
+
+    # The rest is off by default, and mostly for the outbreak model.
+    test_specificity: float = fields.share(1, "Chance that an uninfected person tests negative.")
+    contact_policy: Literal["quarantine", "test-to-release", "daily-testing"] = fields.setting(
+        "quarantine", "What a told contact does."
+    )
+    release_day: float = fields.days(5, "Under test-to-release: from exposure to the test that can end quarantine.")
+    daily_testing_days: int = fields.number(7, "Under daily-testing: how many daily tests.", "days", ge=1, le=60)
+    contact_test_sensitivity: Sensitivity | None = fields.setting(
+        None, "Of contacts' tests under those policies, if not test_sensitivity.", "share"
+    )
+    contact_test_to_result: Duration | None = fields.setting(None, "Their delay, if not test_to_result.", "days")
+    lookback_days: float | None = fields.days(None, "Contacts are traced from this long before onset; none for all.")
+    backward_tracing: bool = fields.setting(False, "Also look for a case's infector, and trace their other contacts.")
+    tracing_depth: int = fields.number(1, "2 traces contacts of contacts too, with no test.", "steps", ge=1, le=3)
+    isolation_days: float | None = fields.days(None, "Isolation ends this long after onset; none for never.")
+    daily_dropout: float = fields.share(0, "Daily chance of giving up isolation, quarantine or daily testing.")
+    household_isolation_effect: float = fields.share(1, "Share of transmission at home that isolation stops.")
+    test_capacity: int | None = _capacity("Tests that can be done each day; none for no limit.")
+    tracing_capacity: int | None = _capacity("Contacts who can be traced by hand each day; none for no limit.")
+    max_wait_days: float | None = fields.days(None, "A test or trace that would wait longer is dropped.")
+    start_day: float = fields.number(0, "The day of the outbreak on which the programme starts.", "days", ge=0, le=3650)
+    screening: Screening = fields.setting(Screening, "Regular tests for people with or without symptoms.")
+
+    def _unused(self) -> dict[str, str]:
+        unused = {}
+        for key, policy in (("release_day", "test-to-release"), ("daily_testing_days", "daily-testing")):
+            if self.contact_policy != policy:
+                unused[key] = f"contact_policy is not {policy}"
+        if self.contact_policy == "quarantine":
+            keys = ("contact_test_sensitivity", "contact_test_to_result")
+            unused |= dict.fromkeys(keys, "contact_policy is quarantine")
+        if self.test_capacity is None and self.tracing_capacity is None:
+            unused["max_wait_days"] = "there is no capacity limit"
+        if self.screening.coverage == 0:
+            unused["screening"] = "screening.coverage is 0"
+        return unused
+
+    @property
+    def sensitivities(self) -> list[Chance]:
+        """Those of the tests in use."""
+        contact = self.contact_test_sensitivity if self.contact_policy != "quarantine" else None
+        screening = self.screening.sensitivity if self.screening.coverage else None
+        return [chance for chance in (self.test_sensitivity, contact, screening) if chance is not None]
+
+    @classmethod
+    def optional_keys(cls) -> list[str]:
+        keys = list(cls.model_fields)
+        return keys[keys.index("test_specificity") :]
+
+    @property
+    def features(self) -> list[str]:
+        """The optional features that are switched on."""
+        return [key for key in self.optional_keys() if self._changed(key) and key not in self._unused()]
+
+    @property
+    def isolating_share(self) -> float:
+        """Of people with symptoms, tested or not."""
+        return self.test_uptake * self.isolation_adherence + (1 - self.test_uptake) * self.untested_isolation
