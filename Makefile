@@ -7,7 +7,7 @@ run: .venv/.installed
 	$(BIN)/ttikit assess --report report.html
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -132,7 +132,7 @@ def assess(
             *cost_notes,
             *curve_notes(*scenario.programme.sensitivities),
             *(note for run in runs.values() for note in run.translation.notes),
-            "The intervals of r_tti, averted and averted_tracing are ranges across models, not confidence intervals.",
+            "R and the shares stopped are medians. Their ranges are across models, not confidence intervals.",
         ],
         warnings=[
             *baseline.survey.warnings,

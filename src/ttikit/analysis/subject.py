@@ -94,7 +94,7 @@ class Subject:
 
     def numeric_field(self, key: str) -> FieldInfo:
         field = self.field(key)
-        if field is None or not {int, float, Delay} & set(types_of(field)):
+        if field is None or not is_numeric(field):
             raise InputError("is not a number, so it has no range to search. Sweep its values instead.", key)
         return field
 
@@ -109,10 +109,9 @@ class Subject:
         return float(value) if isinstance(value, int | float | Delay) else None
 
     def output(self, name: str | None) -> str:
-        """The named output, or else R, or else the model's first."""
         outputs = outputs_of(self.model)
         if name is None:
-            return next((key for key in R_OUTPUTS if key in outputs), next(iter(outputs)))
+            return default_output(self.model)
         if name not in outputs:
             raise InputError(f"{self.model} has no output '{name}'. {suggest(name, outputs)}")
         return name
@@ -137,6 +136,16 @@ def _paths(parameters: BaseParameters) -> Iterator[str]:
     for _, field, value in leaves(parameters):
         if unit_of(field) == "path" and isinstance(value, str) and value != field.default:
             yield value
+
+
+def is_numeric(field: FieldInfo) -> bool:
+    return not {int, float, Delay}.isdisjoint(types_of(field))
+
+
+def default_output(model: str) -> str:
+    """R, or else the model's first output."""
+    outputs = outputs_of(model)
+    return next((key for key in R_OUTPUTS if key in outputs), next(iter(outputs)))
 
 
 def outputs_of(model: str) -> Mapping[str, Output]:

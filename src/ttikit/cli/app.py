@@ -1,6 +1,7 @@
 """The `ttikit` command. Anything slow to import is imported inside the command that needs it."""
 
 import gc
+import importlib.util
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,7 @@ from ttikit.cli import decisions, options
 from ttikit.cli.options import Format, changes_from
 from ttikit.cli.periods import periods
 from ttikit.cli.showing import Destination, TerminalProgress, tell
-from ttikit.core.errors import InputError
+from ttikit.core.errors import InputError, missing_extra
 from ttikit.core.progress import reporting_to
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -125,6 +126,20 @@ def reproduce(
 
 for command in (decisions.sweep, decisions.solve, decisions.sensitivity):
     app.command()(command)
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="Anything but loopback lets other machines use the page.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(help="0 takes any free port.")] = 8000,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser, when run from a terminal.")] = True,
+) -> None:
+    """Open the web page, on this machine."""
+    if importlib.util.find_spec("shiny") is None:
+        raise missing_extra("web", "The web page")
+    from ttikit.web.app import serve as serve_page
+
+    serve_page(host, port, browser and sys.stderr.isatty(), tell)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

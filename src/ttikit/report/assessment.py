@@ -24,7 +24,7 @@ def assessment_page(result: Result, brief: bool = False) -> Page:
     sections = [
         Section("What the programme stops", charts=[_models_chart(result)], grids=[models_grid(result)], brief=True),
         *([] if brief else [improvements_section(result)]),
-        *_costs_section(result),
+        *costs_section(result),
         *([] if brief else _background(result)),
     ]
     return Page(result.parameters["name"], lead(result), sections, key_figures(result))
@@ -138,7 +138,7 @@ def improvements_section(result: Result) -> Section:
     return Section("What to improve first", charts=[chart])
 
 
-def _costs_section(result: Result) -> list[Section]:
+def costs_section(result: Result) -> list[Section]:
     values = [
         [output.label, wording.count(result.summary[key])]
         for key, output in costing.OUTPUTS.items()

@@ -98,7 +98,7 @@ def _panel_height(chart: Chart, rows: int) -> float:
     panel = chart.panels[0]
     if panel.kind in _SIDEWAYS:
         return 0.4 + (0.28 if panel.kind == "tornado" else 0.38) * len(_categories(panel))
-    return 4.2 if panel.surface else 2.8 if rows == 1 else 2.3 if rows == 2 else 1.9
+    return 4.2 if panel.surface or panel.bare_y else 2.8 if rows == 1 else 2.3 if rows == 2 else 1.9
 
 
 def _categories(panel: Panel) -> list[Any]:

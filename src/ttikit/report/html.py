@@ -1,12 +1,13 @@
 """A page as self-contained HTML."""
 
 import base64
+from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
 from ttikit.core.charts import Chart
 from ttikit.core.result import Result
-from ttikit.report.page import Page
+from ttikit.report.page import Page, Section
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -40,3 +41,16 @@ def render_page(page: Page, result: Result) -> str:
 def render_brief(page: Page, result: Result) -> str:
     """What the terminal shows, for a notebook."""
     return templates().get_template("brief.html").render(page=page, result=result)
+
+
+def render_answer(page: Page, result: Result) -> str:
+    """A page's title and answer, to go inside another page that has `stylesheet`."""
+    return templates().get_template("fragment.html").render(page=page, result=result, sections=())
+
+
+def render_sections(sections: Sequence[Section]) -> str:
+    return templates().get_template("fragment.html").render(page=None, sections=sections)
+
+
+def stylesheet() -> str:
+    return templates().get_template("report.css").render()

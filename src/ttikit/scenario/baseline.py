@@ -21,7 +21,7 @@ def baseline_of(scenario: Scenario) -> Baseline:
     try:
         survey = load_survey(population.contacts, population.country)
     except InputError as error:
-        raise error.under("population") from None
+        raise InputError(error.reason, f"population.{error.key or 'contacts'}") from None
     unrestricted = sum(infections_by_setting(survey, NO_DISTANCING))
     household, other = infections_by_setting(survey, population.distancing)
     if household + other == 0:

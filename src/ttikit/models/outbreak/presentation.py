@@ -27,7 +27,7 @@ OUTPUTS = {
 TABLES = {
     "daily": "Median and 90% range of infections, and of each queue's demand, work done, drops, backlog and days' wait",
     "by_incidence": "R by the number of infections on the day before a case's own",
-    "tree": "The first cases of one outbreak",
+    "tree": "Early cases from one outbreak's longest chains",
     "line_list": "With simulation.line_list: that outbreak's cases and who infected them",
     "case_records": "Its positive tests, for ttikit periods",
     "contact_records": "Its contacts told, for ttikit periods",
@@ -140,5 +140,5 @@ def _tree_chart(tree: Any) -> Chart:
         "tree",
         "Who infected whom, in one simulated outbreak",
         [Panel([*series, Series("", x, y, style="links")], "Day of infection", bare_y=True)],
-        f"The first {len(tree)} cases of a synthetic outbreak, picked for its size. Lines lead from infectors.",
+        f"{len(tree)} early cases from the longest chains of a synthetic outbreak. Lines lead from infectors.",
     )

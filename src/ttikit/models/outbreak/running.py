@@ -69,7 +69,7 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
 
     def tree() -> dict[str, Any]:
         shown = int(np.argmax(np.minimum(simulated.sizes, tables.TREE_CASES)))
-        return tables.line_list(simulate.cases_of(rules, seed, shown)[: tables.TREE_CASES])
+        return tables.tree(simulate.cases_of(rules, seed, shown), simulation.initial_cases)
 
     found: dict[str, TableSource] = {"daily": daily, "by_incidence": tables.by_incidence(simulated), "tree": tree}
     if simulation.line_list:

@@ -13,6 +13,7 @@ from ttikit.models.outbreak.simulate import Simulated
 MAX_LINE_LIST = 5_000_000
 FIRST_DATE = np.datetime64("2001-01-01")
 TREE_CASES = 60
+_TREE_ROOTS = 5
 _FEWEST_LARGE = 0.05
 
 
@@ -68,6 +69,15 @@ def line_list(cases: np.ndarray) -> dict[str, Any]:
         "quarantine_day": _known(np.minimum(cases["quarantine_from"], cases["earlier_from"])),
         "infections": cases["infections"].copy(),
     }
+
+
+def tree(cases: np.ndarray, initial_cases: int) -> dict[str, Any]:
+    """The first cases descended from the few index cases who have the most descendants."""
+    roots = np.where(cases["infector"] < 0, np.arange(len(cases)), cases["infector"])
+    while (roots >= initial_cases).any():
+        roots = roots[roots]
+    shown = np.flatnonzero(np.isin(roots, np.argsort(-np.bincount(roots), kind="stable")[:_TREE_ROOTS]))[:TREE_CASES]
+    return {name: column[shown] for name, column in line_list(cases[: shown[-1] + 1]).items()}
 
 
 def _dates(days: np.ndarray) -> np.ndarray:

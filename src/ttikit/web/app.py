@@ -1,0 +1,66 @@
+"""The page, and the server that offers it."""
+
+import socket
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+from htmltools import Tag, tags
+from shiny import App, Inputs, Outputs, Session, ui
+
+from ttikit.core.errors import InputError
+from ttikit.report.html import stylesheet
+from ttikit.web import assess_tab, evaluate_tab, explore_tab, limits
+from ttikit.web.guards import LOOPBACK, guarded
+
+_LARGEST_MESSAGE = 2_000_000
+
+
+def _page() -> Tag:
+    return ui.page_fluid(
+        ui.head_content(
+            tags.link(rel="icon", href="data:,"),
+            tags.style(ui.HTML(stylesheet())),
+            tags.link(rel="stylesheet", href="static/page.css"),
+            tags.script(src="static/page.js", defer=True),
+        ),
+        tags.header(tags.h1("ttikit"), tags.p("What does testing, tracing and isolation stop, and what does it take?")),
+        tags.main(
+            ui.navset_underline(
+                ui.nav_panel("Assess", assess_tab.layout()),
+                ui.nav_panel("Explore", explore_tab.layout()),
+                ui.nav_panel("Evaluate", evaluate_tab.layout()),
+            ),
+            data_upload_bytes=limits.UPLOAD_BYTES,
+        ),
+        tags.footer(limits.STATEMENT, class_="hint"),
+        title="ttikit",
+        lang="en",
+    )
+
+
+def _visitor(inputs: Inputs, outputs: Outputs, session: Session) -> None:
+    assess_tab.AssessTab(session)
+    explore_tab.start(session)
+    evaluate_tab.start(session)
+
+
+def serve(host: str, port: int, open_browser: bool, tell: Callable[[str], None]) -> None:
+    """Run until interrupted. Port 0 takes any free one."""
+    from ttikit.report import drawing  # noqa: F401 (loaded now, so that the first answer is quick)
+
+    app = App(_page(), _visitor, static_assets={"/static": Path(__file__).with_name("static")})
+    app.sanitize_errors = True
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        raise InputError(f"cannot listen on {host}, port {port}: {error}. Try another --port.") from None
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    tell(f"ttikit is at {address} (Ctrl-C stops it)")
+    if host not in LOOPBACK:
+        tell("Warning: anyone who can reach this address can use the page; it has no sign-in.")
+    if open_browser:
+        webbrowser.open(address)
+    config = uvicorn.Config(guarded(app, host in LOOPBACK), log_level="warning", ws_max_size=_LARGEST_MESSAGE)
+    uvicorn.Server(config).run([listener])

@@ -1,0 +1,160 @@
+"""Form controls made from parameter fields, and reading back what was typed. Shares are shown as percentages."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from pydantic.fields import FieldInfo
+from shiny import ui
+
+from ttikit.analysis.describe import leaves
+from ttikit.core.errors import InputError
+from ttikit.core.fields import choices_of, types_of, unit_of
+from ttikit.core.parameters import BaseParameters
+from ttikit.inputs.documents import parse_setting
+from ttikit.scenario.saving import toml_value
+
+Form = Mapping[str, str]
+
+_PERCENTAGE = re.compile(r"(-?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE]-?\d+)?)\s*%?")
+_UNITS = {"share": "%", "days": "days", "per day": "a day", "minutes": "minutes", "hours": "hours"}
+
+
+def as_text(field: FieldInfo, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if unit_of(field) == "share" and isinstance(value, int | float):
+        return f"{value * 100:.12g}"
+    return toml_value(value).strip('"')
+
+
+def from_text(key: str, field: FieldInfo, text: str) -> Any:
+    if unit_of(field) == "share" and (number := _PERCENTAGE.fullmatch(text)):
+        percent = float(number[1].replace(",", "."))
+        if not 0 <= percent <= 100:
+            raise InputError(f"Give a percentage from 0 to 100, not {text}.", key)
+        return float(f"{percent / 100:.14g}")
+    if types_of(field) == (str,):
+        return text
+    try:
+        return parse_setting(f"{key}={text}")[1]
+    except InputError as error:
+        raise InputError(str(error), key) from None
+
+
+def read(defaults: BaseParameters, form: Form) -> dict[str, Any]:
+    """The changes that a form makes to `defaults`. A blank changes nothing."""
+    return {key: from_text(key, field, form[key]) for key, field, _ in leaves(defaults) if form.get(key)}
+
+
+def texts(parameters: BaseParameters) -> dict[str, str]:
+    return {key: as_text(field, value) for key, field, value in leaves(parameters)}
+
+
+def label_for(key: str, field: FieldInfo) -> str:
+    parts = key.removeprefix("pathogen.").removeprefix("population.").removeprefix("programme.")
+    unit = _UNITS.get(unit_of(field))
+    return re.sub(r"[._]", " ", parts).capitalize() + (f" ({unit})" if unit else "")
+
+
+def control(
+    form: str,
+    key: str,
+    label: str,
+    help_text: str = "",
+    value: str = "",
+    options: Mapping[str, str] | None = None,
+    slider: tuple[float, float] | None = None,
+) -> Tag:
+    """A labelled control with a place for its error. `slider` is the top of its range, and its step."""
+    name = f"{form}-{re.sub(r'[^a-z0-9_]', '-', key.lower())}"
+    shared: dict[str, Any] = {"id": name, "name": key, "aria-describedby": f"{name}-error {name}-help"}
+    if options is None:
+        entry: TagChild = tags.input(
+            shared, type="text", value=value, class_="form-control", autocomplete="off", spellcheck="false"
+        )
+    else:
+        choices = [
+            tags.option(text, value=choice, selected=choice == value or None) for choice, text in options.items()
+        ]
+        entry = tags.select(shared, *choices, class_="form-select")
+    if slider:
+        # The text box is the control that keyboards and screen readers use.
+        track = tags.input(
+            {"aria-hidden": "true"},
+            type="range",
+            min=0,
+            max=slider[0],
+            step=slider[1],
+            value=value,
+            tabindex=-1,
+            class_="form-range",
+        )
+        entry = tags.div(track, entry, class_="lever")
+    return tags.div(
+        tags.label(label, for_=name),
+        entry,
+        tags.p(id=f"{name}-error", class_="problem", role="alert", data_problem_for=key),
+        tags.p(help_text, id=f"{name}-help", class_="hint"),
+        class_="field",
+    )
+
+
+def generated(form: str, fields: Iterable[tuple[str, FieldInfo, Any]]) -> list[Tag]:
+    """Blank controls, in which the page shows the value in force until the user types their own."""
+    controls = []
+    for key, field, _ in fields:
+        choices = choices_of(field) or (("true", "false") if bool in types_of(field) else ())
+        options = {"": "Default", **{choice: choice for choice in choices}} if choices else None
+        controls.append(control(form, key, label_for(key, field), field.description or "", options=options))
+    return controls
+
+
+def folded(title: str, *content: TagChild) -> Tag:
+    return tags.details(tags.summary(title), *content)
+
+
+def upload(name: str, label: str, help_text: str, multiple: bool = False) -> Tag:
+    return tags.div(
+        ui.input_file(name, label, multiple=multiple, width="100%"),
+        tags.p(class_="problem", role="alert", data_problem_for=name),
+        tags.p(help_text, class_="hint"),
+        class_="field",
+    )
+
+
+def download(name: str, label: str) -> Tag:
+    """A button that works only while the results are current."""
+    return tags.span(ui.download_button(name, label, class_="btn-outline-primary btn-sm"), class_="needs-result")
+
+
+def workspace(name: str, controls: Iterable[TagChild], actions: Iterable[TagChild], regions: Iterable[str]) -> Tag:
+    """A tab: its form beside its results."""
+    return tags.div(
+        tags.form(
+            tags.a("Skip to the results", href=f"#{name}-results", class_="skip"),
+            *controls,
+            {"aria-label": f"Inputs to {name}"},
+            class_="controls",
+        ),
+        tags.section(
+            {"aria-label": "Results"},
+            tags.div(
+                tags.div(
+                    tags.span(class_="message"),
+                    tags.progress(hidden=True, aria_label="Progress"),
+                    class_="status",
+                    role="status",
+                ),
+                tags.div(*actions, class_="actions"),
+                class_="toolbar",
+            ),
+            *(tags.div(class_="report region", data_region=region) for region in regions),
+            id=f"{name}-results",
+            tabindex=-1,
+            class_="results",
+        ),
+        id=name,
+        class_="workspace",
+    )

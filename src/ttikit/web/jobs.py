@@ -1,0 +1,162 @@
+"""One tab's work for one visitor: done off the event loop, and dropped as soon as the inputs change."""
+
+import asyncio
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from shiny import Session, reactive, render
+
+from ttikit.core import progress
+from ttikit.core.errors import InputError
+from ttikit.core.result import Result
+from ttikit.inputs import files
+from ttikit.report import output, tables
+from ttikit.web import limits
+from ttikit.web.forms import Form
+
+Update = dict[str, Any]
+_PROGRESS_SECONDS = 0.15
+
+
+class _SupersededError(Exception):
+    pass
+
+
+class Job(progress.Listener):
+    """One answer to one state of the form. `results` are what its download buttons give."""
+
+    def __init__(self, send: Callable[[Update], None]) -> None:
+        self._send = send
+        self.superseded = threading.Event()
+        self.results: dict[str, Result] = {}
+        self._deadline, self._next_report = time.monotonic() + limits.JOB_SECONDS, 0.0
+        self._label: str | None = None
+
+    def check(self, pause: float = 0) -> None:
+        if self.superseded.wait(pause):
+            raise _SupersededError
+        if time.monotonic() > self._deadline:
+            raise InputError(f"This took over {limits.JOB_SECONDS} seconds. Ask for less, or use the command line.")
+
+    def advance(self, label: str, done: int, total: int) -> None:
+        self.check()
+        self._label = self._label or label
+        if label == self._label and time.monotonic() > self._next_report:
+            self._next_report = time.monotonic() + _PROGRESS_SECONDS
+            self._send({"progress": done / total})
+
+    def finish(self, label: str) -> None:
+        if label == self._label:
+            self._label = None
+
+    def announce(self, message: str) -> None:
+        self._deadline += limits.JOB_SECONDS  # Compiling is not the visitor's work.
+        self._send({"status": message})
+
+
+class Tab:
+    """Runs `work` on each state of the form that the browser sends, and sends back its updates."""
+
+    def __init__(self, name: str, session: Session, work: Callable[[Form, Job], Iterator[Update]]) -> None:
+        self.name, self._session, self._work = name, session, work
+        self._loop = asyncio.get_running_loop()
+        self.job = Job(lambda _: None)
+        self.form: Form = {}
+        self._uploads: dict[str, dict[str, bytes]] = {}
+        # One job at a time, so that a visitor cannot pile up threads.
+        self._turn = asyncio.Lock()
+        self._tasks: set[asyncio.Task[None]] = set()
+        session.on_ended(lambda: self.job.superseded.set())
+
+        @reactive.effect
+        def _start() -> None:
+            sent = session.input[f"{name}_form"]()
+            self.form = {str(key): str(text).strip() for key, text in sent["values"].items()}
+            self.job.superseded.set()
+            self.job = Job(lambda update: self.send(update | {"request": sent["request"]}))
+            task = asyncio.create_task(self._run(self.job, self.form, self.uploads))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+    @property
+    def uploads(self) -> dict[str, bytes]:
+        return {name: content for group in self._uploads.values() for name, content in group.items()}
+
+    def send(self, update: Update) -> None:
+        """Safe to call from any thread."""
+        message = self._session.send_custom_message("ttikit", update | {"tab": self.name})
+        asyncio.run_coroutine_threadsafe(message, self._loop)
+
+    async def _run(self, job: Job, form: Form, uploads: Mapping[str, bytes]) -> None:
+        async with self._turn:
+            await asyncio.to_thread(self._run_in_thread, job, form, uploads)
+
+    def _run_in_thread(self, job: Job, form: Form, uploads: Mapping[str, bytes]) -> None:
+        try:
+            job.check()
+            with files.only(uploads), progress.reporting_to(job):
+                for update in self._work(form, job):
+                    job.check()
+                    job._send(update)
+            job._send({"done": True})
+        except _SupersededError:
+            pass
+        except InputError as error:
+            job._send({"problem": {"key": error.key, "reason": error.reason, "whole": str(error)}})
+        except Exception:
+            logging.getLogger("ttikit").exception("The %s tab failed", self.name)
+            job._send(
+                {"problem": {"whole": "Something went wrong in ttikit. The terminal that runs it has the details."}}
+            )
+
+    def on_upload(self, name: str, use: Callable[[list[str]], Update], folder: str = "") -> None:
+        """Keep an upload in memory in place of the last, and send the update that `use` makes from its names."""
+
+        @reactive.effect
+        @reactive.event(self._session.input[name])
+        def _receive() -> None:
+            earlier, self._uploads[name] = self._uploads.get(name, {}), {}
+            try:
+                self._uploads[name] = _received(self._session.input[name](), folder)
+                with files.only(self.uploads):
+                    self.send(use(list(self._uploads[name])) | {"upload": {"name": name, "problem": ""}})
+            except InputError as error:
+                self._uploads[name] = earlier
+                self.send({"upload": {"name": name, "problem": str(error)}})
+
+    def offer(self, name: str, filename: str, content: Callable[[], str | bytes]) -> None:
+        async def download() -> Any:
+            with files.only(self.uploads):
+                yield await asyncio.to_thread(content)
+
+        self._session.output(id=name)(render.download_button(filename=filename)(download))
+
+    def offer_result(self, which: str) -> None:
+        """Downloads for `job.results[which]`: its report, and its data."""
+        self.offer(f"{which}_report", f"ttikit-{which}.html", lambda: output.as_report(self.job.results[which]))
+        self.offer(f"{which}_data", f"ttikit-{which}.xlsx", lambda: tables.workbook_bytes(self.job.results[which]))
+
+
+def _received(uploaded: list[dict[str, Any]], folder: str) -> dict[str, bytes]:
+    paths = [Path(file["datapath"]) for file in uploaded]
+    try:
+        if len(paths) > limits.UPLOAD_FILES or sum(path.stat().st_size for path in paths) > limits.UPLOAD_BYTES:
+            raise InputError(
+                f"Upload up to {limits.UPLOAD_FILES} files and {limits.UPLOAD_BYTES // 10**6} MB at a time."
+            )
+        names = [PurePosixPath(folder * (len(paths) > 1), PurePosixPath(file["name"]).name) for file in uploaded]
+        return {str(name): path.read_bytes() for name, path in zip(names, paths, strict=True)}
+    finally:
+        for path in paths:
+            path.unlink(missing_ok=True)
+
+
+def seed_from(form: Form) -> int:
+    text = form.get("seed") or "1"
+    if not text.isascii() or not text.isdecimal() or len(text) > 15:
+        raise InputError("Give a whole number, such as 1.", "seed")
+    return int(text)

@@ -1,0 +1,32 @@
+"""A ttikit server on loopback, and Chromium to visit it."""
+
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@contextmanager
+def served(folder=None):
+    command = [sys.executable, "-m", "ttikit", "serve", "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=folder) as process:
+        try:
+            yield next(found[0] for line in process.stderr if (found := re.search(r"http://\S+", line)))
+        finally:
+            process.kill()
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+
+
+def settle(page, tab, state="done"):
+    """Long enough for a first run to compile the simulators."""
+    page.wait_for_selector(f"#{tab}[data-state={state}]", timeout=300_000)
