@@ -6,7 +6,7 @@ SWEEPS = {
     "delve": ("compliance", "test_delay", {}),
     "rum": ("ascertainment", "onset_to_isolation", {}),
     "kretzschmar": ("test_coverage", "testing_delay", {}),
-    "canna": ("case_compliance", "contact_days", {"samples": 0}),
+    "canna": ("isolation_adherence", "contact_days", {"samples": 0}),
 }
 
 

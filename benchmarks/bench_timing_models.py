@@ -11,7 +11,7 @@ def published_scenarios():
 
 
 def uncertainty():
-    return [kretzschmar.run(kretzschmar.Parameters(testing_delay=delay, draws=1000), seed=1) for delay in range(8)]
+    return [kretzschmar.run(kretzschmar.Parameters(testing_delay=delay, samples=1000), seed=1) for delay in range(8)]
 
 
 def measure():

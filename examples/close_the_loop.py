@@ -43,7 +43,7 @@ def close_loop(folder):
         "household_sar": attack_rate[True],
         "non_household_sar": attack_rate[False],
         "symptomatic_rate": 1 - scenario.pathogen.asymptomatic_share,
-        "contact_compliance": scenario.programme.quarantine_adherence,
+        "quarantine_adherence": scenario.programme.quarantine_adherence,
     }
     periods = ttikit.run("canna", known, seed=1).tables["periods"]
     return *periods[["reduction", "reduction_lower", "reduction_upper"]].mean(), simulated.summary["averted"]

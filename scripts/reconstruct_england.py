@@ -26,8 +26,8 @@ def reconstruct():
     table["non_household_prior_case_share"] = np.where(table.index < "2021-02-08", 0.03, 0.01)
     values = ASSUMED | dict(table.items())
     p = canna.Parameters()
-    per_case = p.case_abated * p.case_compliance
-    per_contact = equations.transmission_left(p)(ASSUMED["contact_days"]) * p.contact_compliance
+    per_case = p.case_abated * p.isolation_adherence
+    per_contact = equations.transmission_left(p)(ASSUMED["contact_days"]) * p.quarantine_adherence
     counts = {
         "symptomatic_pcr_cases": stopped["symptomatic_pcr"] / per_case,
         "asymptomatic_pcr_cases": stopped["asymptomatic_pcr"] / per_case,

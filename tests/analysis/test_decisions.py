@@ -19,7 +19,7 @@ EXACT = "delve,rum,kretzschmar"
         ("delve", "compliance", "r_effective", 1, {}),
         ("rum", "contact_time", "averted", 0.3, {"contact_time": {"family": "gamma", "mean": 4, "sd": 2}}),
         ("kretzschmar", "testing_delay", "r_tracing", 1, {}),
-        ("canna", "case_compliance", "mean_rt_reduction", 0.2, {"samples": 0}),
+        ("canna", "isolation_adherence", "mean_rt_reduction", 0.2, {"samples": 0}),
         ("rum", "programme.test_uptake", "r_effective", 1, {"name": "A scenario"}),
     ],
 )
@@ -149,3 +149,10 @@ def test_there_are_no_built_in_prices():
     assert partial["tracers_needed"] > 0
     with pytest.raises(InputError, match="needs tracer_minutes"):
         Scenario(costs={"tracer_hourly_cost": 20})
+
+
+def test_solve_for_a_capacity_that_has_no_limit_now():
+    result = ttikit.solve(
+        "outbreak", "programme.tracing_capacity", {"averted": 0.28}, {"simulation.outbreaks": 50}, seed=1
+    )
+    assert 50 < result.summary["value"] < 2000

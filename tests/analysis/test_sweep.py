@@ -130,7 +130,7 @@ def test_a_killed_sweep_resumes_to_the_same_result(cli):
         "sweep",
         "kretzschmar",
         "--set",
-        "individuals=50",
+        "cases=50",
         "--vary",
         "test_coverage=0:1:1500",
         "--output",
@@ -145,7 +145,7 @@ def test_a_killed_sweep_resumes_to_the_same_result(cli):
     assert not Path("s.json").exists()
     assert "Resuming" in cli(*arguments).err
     resumed = ttikit.load("s.json")
-    unbroken = ttikit.sweep("kretzschmar", {"test_coverage": "0:1:1500"}, {"individuals": 50}, seed=resumed.seed)
+    unbroken = ttikit.sweep("kretzschmar", {"test_coverage": "0:1:1500"}, {"cases": 50}, seed=resumed.seed)
     assert resumed.to_json() == unbroken.to_json()
     assert not checkpoint.exists()
 
@@ -203,3 +203,19 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(cli, cluster):
     assert cli(*simulated, "--scheduler", address, "--output", "remote.csv").code == 0
     cli(*simulated, "--output", "local.csv")
     pd.testing.assert_frame_equal(pd.read_csv("remote.csv"), pd.read_csv("local.csv"), check_exact=True)
+
+
+def test_a_swept_preset_replaces_another_but_not_the_users_own_values():
+    swept = ttikit.sweep("delve", {"preset": "S5"}, {"work_from_home": 0.9}, presets=["S2"]).tables["sweep"]
+    assert (
+        swept["r_effective"][0] == ttikit.run("delve", {"work_from_home": 0.9}, presets=["S5"]).summary["r_effective"]
+    )
+
+
+def test_blanks_show_the_values_that_were_used():
+    points = [{"pathogen.preset": "ebola"}, {"pathogen.r0": 3}]
+    table = ttikit.sweep("assess", {"programme.test_sensitivity": "0.5:1:2"}, points=points, models="rum").tables[
+        "sweep"
+    ]
+    assert table["pathogen.r0"].tolist() == [2, 2, 3, 3]
+    assert table["pathogen.preset"].tolist() == ["ebola"] * 2 + ["sars-cov-2"] * 2

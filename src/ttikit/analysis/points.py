@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ttikit.analysis.subject import PRESET, Subject
+from ttikit.analysis.subject import PRESET, Subject, is_numeric
 from ttikit.core.delay import Delay
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.fields import types_of, unit_of
@@ -69,7 +69,7 @@ def _values(subject: Subject, key: str, given: Any) -> list[Any]:
         if not hasattr(given, "__len__") or len(given) > MAX_POINTS:
             raise InputError(f"needs a list of up to {MAX_POINTS:,} values.", key)
         values = [_plain(value) for value in given]
-    elif ":" in given and "," not in given and field is not None and str not in types_of(field) and "{" not in given:
+    elif field is not None and is_numeric(field) and ":" in given and not set(given) & set(",{["):
         ends, _, steps = given.rpartition(":")
         if ":" not in ends or not steps.strip().isdecimal() or not 2 <= int(steps[:20]) <= MAX_POINTS:
             raise InputError(f"a range is LOW:HIGH:STEPS, with 2 to {MAX_POINTS:,} steps, not '{given:.60}'.", key)

@@ -18,6 +18,8 @@ from ttikit.core.result import Result
 _SCAN = 11
 _MOST_STEPS = 45
 _DEFAULT_REACH = 30
+# Stands for no limit, for a key such as a capacity that has none now.
+_UNLIMITED = 1_000_000
 _GOOD_WHEN_HIGH = ("averted", "prevented", "reduction", "doubling_time", "threshold", "overwhelmed")
 
 
@@ -53,7 +55,7 @@ class _Search:
     def narrow(self, met: float, unmet: float) -> tuple[float, float]:
         """Bisect, which copes with steps and noise. All runs share a seed, so the answer can be run again."""
         simulated = self.subject.simulates(self.results[met])
-        finest = 1 if self.whole else abs(met - unmet) * (1e-2 if simulated else 1e-9)
+        finest = max(self.whole, abs(met - unmet) * (1e-2 if simulated else 1e-9))
         with progress.task("Narrowing", _MOST_STEPS) as advance:
             for _ in range(_MOST_STEPS):
                 middle = (met + unmet) // 2 if self.whole else (met + unmet) / 2
@@ -85,6 +87,8 @@ def solve(
     search = _Search(subject, key, output, goal)
     low, high = _default_range(subject, key) if between is None else range_from(key, between)
     scan = np.linspace(low, high, _SCAN)
+    if between is None and high >= _UNLIMITED:
+        scan = np.array([low, *np.geomspace(1, high, _SCAN - 1)])
     with progress.task("Scanning", _SCAN) as advance:
         for tried in np.unique(scan.round()) if search.whole else scan:
             search.try_value(float(f"{tried:.12g}"))
@@ -111,7 +115,9 @@ def solve(
             warnings.append("The target is crossed more than once; this is the crossing nearest the present value.")
     elif value is None:
         state = "is already bettered" if misses[best] < 0 else "is out of reach"
-        warnings.append(f"The target {output} = {goal:g} {state} at every {key} from {low:g} to {high:g}.")
+        warnings.append(
+            f"{output} = {goal:g} {state} at every {key} from {low:g} to {high:g}; --between sets that range."
+        )
     result = search.results[best]
     if output in result.intervals:
         intervals["best_output"] = result.intervals[output]
@@ -140,6 +146,8 @@ def _default_range(subject: Subject, key: str) -> tuple[float, float]:
     """A share's whole range; otherwise up to ten times the present value, or 30 if that is more."""
     field = subject.numeric_field(key)
     bounds, reach = bounds_of(field), max(10 * (subject.current(key) or 0), _DEFAULT_REACH)
+    if subject.current(key) is None and unit_of(field) == "per day":
+        reach = _UNLIMITED
     step = 1 if subject.is_whole(key) else 1e-6
     low = bounds["gt"] + step if "gt" in bounds else max(bounds.get("ge", 0), -reach)
     high = bounds["lt"] - step if "lt" in bounds else bounds.get("le", 1 if unit_of(field) == "share" else reach)

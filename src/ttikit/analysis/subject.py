@@ -58,7 +58,7 @@ class Subject:
 
     def changed(self, changes: Mapping[str, Any]) -> BaseParameters:
         if PRESET in changes and isinstance(self.parameters, ModelParameters):
-            preset = self.parameters.preset(changes[PRESET])._given()
+            preset = self.parameters._preset_beneath(changes[PRESET])
             changes = preset | {key: value for key, value in changes.items() if key != PRESET}
         return self.parameters.replace(changes)
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ttikit.analysis.checkpoint import Checkpoint, Record
+from ttikit.analysis.describe import leaves
 from ttikit.analysis.evaluating import evaluate_points
 from ttikit.analysis.points import Points, points_from
 from ttikit.analysis.run import ParameterSource
@@ -138,14 +139,23 @@ def output_column(name: str, keys: Iterable[str]) -> str:
     return f"{name}_output" if name in keys else name
 
 
+def _in_force(subject: Subject, point: Mapping[str, Any]) -> dict[str, Any]:
+    """What a point's blanks stood for."""
+    try:
+        return {key: value for key, _, value in leaves(subject.changed(point))}
+    except InputError:
+        return {}
+
+
 def _table(subject: Subject, points: Points, collected: Collected) -> dict[str, Any]:
     keys, repeats = points.keys(), len(points) // len(points.rows)
-    base = {key: subject.current(key) for key in keys}
     columns: dict[str, Any] = {key: [] for key in keys}
     for index in range(len(points)):
         point = points[index]
+        if len(point) < len(keys):
+            point = _in_force(subject, point) | point
         for key in keys:
-            columns[key].append(point.get(key, base[key]))
+            columns[key].append(point.get(key))
     for key, values in columns.items():
         if not all(isinstance(value, int | float | None) for value in values):
             columns[key] = [value if isinstance(value, str | None) else toml_value(value) for value in values]

@@ -109,6 +109,16 @@ class ModelParameters(BaseParameters):
                 values.update(presets[chosen[0]])
         return cls(**values).replace(changes)
 
+    def _preset_beneath(self, name: str) -> dict[str, Any]:
+        """The changes that switch to a preset, sparing values that the user gave and no preset has."""
+        presets = [values for group in self._presets.values() for values in group.values()]
+        own = {
+            k
+            for k in self.model_fields_set
+            if all(k not in each or each[k] != plain(getattr(self, k)) for each in presets)
+        }
+        return {key: value for key, value in self.preset(name)._given().items() if key not in own}
+
 
 def plain(value: Any, only_given: bool = False) -> Any:
     """Parameters as dicts, lists and scalars that the class reads back."""

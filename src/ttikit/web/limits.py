@@ -15,10 +15,8 @@ WORK = {
     "max_cases": 100_000,
     "max_days": 1000,
     "initial_cases": 100_000,
-    "cases": 5_000_000,
+    "cases": 1_000_000,
     "samples": 20_000,
-    "draws": 5000,
-    "individuals": 200_000,
     "line_list": 20_000,
 }
 STATEMENT = (

@@ -195,3 +195,12 @@ def test_results_are_finite_or_refused(cases, contacts, sar, prior, rt):
         return
     periods = json.loads(result.to_json())["tables"]["periods"]
     assert all(0 <= row["reduction"] < 1 and row["rt_without"] >= rt and row["cases_prevented"] >= 0 for row in periods)
+
+
+def test_a_tiny_region_hardly_moves_the_overall_mean():
+    large, tiny = (
+        pd.DataFrame(FEW).assign(region="A"),
+        pd.DataFrame(FEW).assign(region="B", infections=1, cases=0, contacts=0),
+    )
+    both, alone = run(pd.concat([large, tiny])), run(large)
+    assert both.summary["mean_rt_reduction"] == pytest.approx(alone.summary["mean_rt_reduction"], rel=0.002)

@@ -37,7 +37,7 @@ def test_a_four_day_delay():
     ("only_users", "expected"), [(False, [82.4, 79.8, 75.6, 69.6, 61.9]), (True, [95.0, 88.9, 80.7, 69.6, 55.3])]
 )
 def test_app_use(only_users, expected):
-    left = [percent_left("app", app_use=use, only_app_users_test=only_users) for use in published.APP_USE]
+    left = [percent_left("app", app_uptake=use, only_app_users_test=only_users) for use in published.APP_USE]
     assert left == pytest.approx(expected, abs=0.05)
 
 
@@ -62,10 +62,10 @@ def test_the_contact_clock():
 
 @pytest.mark.parametrize("changes", [{}, {"testing_delay": 1.5, "clock": "contact", "casual_tracing_delay": 2}])
 def test_individual_numbers_average_the_closed_form(changes):
-    result = run(individuals=300_000, **changes)
+    result = run(cases=300_000, **changes)
     low, high = result.intervals["r_individual_mean"]
     assert abs(result.summary["r_individual_mean"] - result.summary["r_tracing"]) < high - low < 0.01
-    assert result.tables["individuals"]["cases"].sum() == 300_000
+    assert result.tables["secondary_cases"]["cases"].sum() == 300_000
 
 
 def test_the_serial_interval_gives_the_published_vector():
@@ -75,12 +75,12 @@ def test_the_serial_interval_gives_the_published_vector():
 
 
 def test_uncertainty_surrounds_the_estimate_and_vanishes_with_exact_inputs():
-    result = run(draws=1000)
+    result = run(samples=1000)
     low, high = result.intervals["r_tracing"]
     assert low < result.summary["r_tracing"] < high < low + 0.6
-    assert result.to_json() == run(draws=1000).to_json()
+    assert result.to_json() == run(samples=1000).to_json()
     exact = {name: [getattr(kretzschmar.Parameters(), name)[0]] * 3 for name in kretzschmar.parameters.ESTIMATES}
-    intervals = run(draws=10, **exact).intervals
+    intervals = run(samples=10, **exact).intervals
     assert intervals["r_tracing"][0] == pytest.approx(intervals["r_tracing"][1])
     assert intervals["r_before"] == pytest.approx((1.20109, 1.20109), abs=1e-4)
 
@@ -97,10 +97,10 @@ def test_the_course_grows_at_the_growth_rate_and_loses_nobody(delay):
 
 
 def test_no_transmission_has_no_growth_rate():
-    summary = run(close_contacts=0, casual_n=0, individuals=10).summary
+    summary = run(close_contacts=0, casual_n=0, cases=10).summary
     assert (summary["r_tracing"], summary["growth_rate"], summary["r_individual_mean"]) == (0, None, 0)
 
 
 def test_draws_never_silently_replace_the_users_timing():
     with pytest.raises(ValueError, match="serial_interval_mean"):
-        run(draws=10, transmission=[0.3] + [0] * 9)
+        run(samples=10, transmission=[0.3] + [0] * 9)

@@ -55,12 +55,24 @@ def usual():
 
 @pytest.mark.parametrize("households", [False, True])
 @pytest.mark.parametrize(
-    "disease", [{}, {"pathogen.preset": "ebola", "population.distancing": "none"}, {"pathogen.r0": 1.1}]
+    "disease",
+    [
+        {},
+        {"pathogen.preset": "ebola", "population.distancing": "none"},
+        {"pathogen.r0": 1.1},
+        {"pathogen.r0": 8, "simulation.max_cases": 2000},
+    ],
 )
 def test_with_no_programme_r_is_r_before(households, disease):
-    summary = run(NOTHING, disease, {"simulation.households": households, "simulation.outbreaks": 6000}).summary
-    # With households, young outbreaks have not reached the mix of generations that the scaling supposes.
-    assert summary["r_effective"] == pytest.approx(summary["r_before"], rel=0.03 if households else 0.01)
+    summary = run(
+        NOTHING,
+        disease,
+        {
+            "simulation.households": households,
+            "simulation.outbreaks": 6000 if "simulation.max_cases" not in disease else 400,
+        },
+    ).summary
+    assert summary["r_effective"] == pytest.approx(summary["r_before"], rel=0.02 if households else 0.01)
     assert summary["averted"] == 0
 
 
@@ -297,9 +309,9 @@ def test_the_app_needs_both_people():
         ({"tracing_depth": 2}, "manual_traces_per_case", 1),
         ({"start_day": 20}, "averted", -1),
         ({"lookback_days": 1}, "manual_traces_per_case", -1),
-        ({"test_specificity": 0.9}, "quarantine_days_per_case", 1),
+        ({"test_specificity": 0.9}, "quarantine_person_days_per_case", 1),
         ({"test_capacity": 5}, "averted", -1),
-        ({"contact_policy": "test-to-release"}, "quarantine_days_per_case", -1),
+        ({"contact_policy": "test-to-release"}, "quarantine_person_days_per_case", -1),
         ({"trace_on": "symptoms"}, "manual_traces_per_case", 1),
     ],
 )
@@ -311,7 +323,7 @@ def test_background_illness_and_false_positives_by_hand():
     noisy = SIMPLE | {"population.daily_background_illness": 40_000, "test_uptake": 0.5, "untested_isolation": 0}
     summary = run(noisy, test_specificity=0.9, isolation_days=10).summary
     assert summary["tests_per_case"] == pytest.approx(0.5 * (1 + 2), rel=0.01)
-    assert summary["isolation_days_per_case"] == pytest.approx(10 * 0.5 * (1 + 2 * 0.1), rel=0.01)
+    assert summary["isolation_person_days_per_case"] == pytest.approx(10 * 0.5 * (1 + 2 * 0.1), rel=0.01)
 
 
 @pytest.mark.parametrize("days", [7, 14])
@@ -319,7 +331,7 @@ def test_ten_adherent_contacts_cost_ten_quarantines(tmp_path, days):
     (tmp_path / "survey.csv").write_text("age,home,work,other\n30,10,0,0\n9,10,0,0\n")
     place = {"population.contacts": str(tmp_path / "survey.csv"), "pathogen.r0": 1e-9, "simulation.households": True}
     summary = run(SIMPLE, place, trace_on="positive", quarantine_adherence=1, quarantine_days=days).summary
-    assert summary["quarantine_days_per_case"] == pytest.approx(10 * days)
+    assert summary["quarantine_person_days_per_case"] == pytest.approx(10 * days)
 
 
 def test_backward_tracing_gains_more_with_superspreading():
@@ -336,8 +348,8 @@ def test_daily_testing_nears_quarantine_with_far_fewer_days():
     # Positive contacts are traced from in turn, so it can even do better.
     assert testing["r_effective"] < quarantine["r_effective"] + 0.02
     assert (
-        testing["quarantine_days_per_case"] + testing["isolation_days_per_case"]
-        < 0.3 * quarantine["quarantine_days_per_case"]
+        testing["quarantine_person_days_per_case"] + testing["isolation_person_days_per_case"]
+        < 0.3 * quarantine["quarantine_person_days_per_case"]
     )
     assert testing["tests_per_case"] > 5 * quarantine["tests_per_case"]
 
@@ -371,3 +383,22 @@ def test_canna_comes_near_the_true_reduction_from_the_records(tmp_path):
 def test_both_measures_of_the_effect_agree_when_superspreaders_are_found():
     summary = run(ALONE, {"pathogen.dispersion": 0.1, "simulation.outbreaks": 10_000}, backward_tracing=True).summary
     assert summary["r_before"] * (1 - summary["averted"]) == pytest.approx(summary["r_effective"], abs=0.01)
+
+
+def test_nobody_is_released_by_a_test_that_never_happens():
+    untested = {"trace_on": "symptoms", "test_capacity": 0, "population.daily_background_illness": 0}
+    days = value("quarantine_person_days_per_case", untested, contact_policy="test-to-release")
+    assert days == pytest.approx(value("quarantine_person_days_per_case", untested), rel=0.1)
+
+
+def test_going_deeper_finds_no_new_housemates():
+    closed = {"tracing_coverage": 0, "app_uptake": 0}
+    deep, shallow = (value("quarantine_person_days_per_case", closed, tracing_depth=depth) for depth in (3, 1))
+    assert deep == pytest.approx(shallow, rel=0.1)
+
+
+@pytest.mark.parametrize("changes", [{"test_capacity": 1}, {"start_day": 15}])
+def test_calls_per_case_do_not_depend_on_when_tracing_happens(changes):
+    # Quarantine cuts a case's contacts, and does depend on it.
+    late, prompt = (value("manual_traces_per_case", each, quarantine_adherence=0) for each in (changes, {}))
+    assert late == pytest.approx(prompt, rel=0.1)

@@ -98,7 +98,7 @@ def test_many_routes_match_a_direct_simulation_of_chains():
         onset_to_result=[1, 2],
         onset_to_trigger=1,
         contact_time=[{"family": "gamma", "shape": 4, "scale": 0.5}, 1],
-        app_coverage=0.2,
+        instant_coverage=0.2,
         household_share=0.3,
         household_coverage=0.9,
         household_adherence=0.5,
@@ -137,5 +137,5 @@ def test_built_in_curves_follow_the_real_ones(real_data, name, file):
 
 
 def test_the_built_in_contact_times_already_count_from_onset():
-    assert run(onset_to_trigger=3, app_coverage=1e-9)["averted"] == pytest.approx(run()["averted"])
-    assert "onset_to_trigger" in rum.run(rum.Parameters(app_coverage=0.5)).warnings[0]
+    assert run(onset_to_trigger=3, instant_coverage=1e-9)["averted"] == pytest.approx(run()["averted"])
+    assert "onset_to_trigger" in rum.run(rum.Parameters(instant_coverage=0.5)).warnings[0]

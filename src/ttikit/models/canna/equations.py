@@ -22,13 +22,15 @@ COMPONENTS = (
     "school",
     "symptoms_only",
 )
+# The mean fall in Rt over all regions, each weighted within a period by its infections.
+WEIGHTED = "weighted_rt_reduction"
 UNCERTAIN = tuple(Uncertainty.model_fields)
 _RELATIVE = ("rt_observed", "infections", "symptomatic_rate", "household_sar", "non_household_sar", "app_contacts")
 _CONSTANTS = (
     "case_abated",
-    "case_compliance",
-    "contact_compliance",
-    "symptoms_only_compliance",
+    "isolation_adherence",
+    "quarantine_adherence",
+    "untested_isolation",
     "school_sar",
     "school_days",
 )
@@ -86,9 +88,9 @@ def found(v: Values) -> dict[str, Any]:
 def outcomes(p: Parameters, v: Values) -> dict[str, Any]:
     """Every column of the results. Where a reduction reaches 100%, what depends on Rt is infinite."""
     left, people, infections = transmission_left(p), found(v), v["infections"]
-    as_case, on_symptoms = v["case_abated"] * v["case_compliance"], v["case_abated"] * v["symptoms_only_compliance"]
+    as_case, on_symptoms = v["case_abated"] * v["isolation_adherence"], v["case_abated"] * v["untested_isolation"]
     traced, by_app, at_school = (
-        left(v[f"{name}_days"]) * v["contact_compliance"] for name in ("contact", "app", "school")
+        left(v[f"{name}_days"]) * v["quarantine_adherence"] for name in ("contact", "app", "school")
     )
     stopped = (as_case, as_case, as_case, traced, traced, by_app, at_school, on_symptoms)
     result = {
@@ -131,6 +133,7 @@ def summable(p: Parameters, v: Values, result: Values) -> dict[str, Any]:
     prevented = result["cases_prevented"]
     parts = {
         "mean_rt_reduction": result["rt_reduction"],
+        WEIGHTED: result["rt_reduction"] * v["weight"],
         "cases_prevented": prevented,
         "cases_prevented_above_counterfactual": result["cases_prevented_above_counterfactual"],
         "infections_times_reduction": v["infections"] * result["reduction"],

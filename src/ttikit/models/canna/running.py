@@ -24,7 +24,10 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     """Estimate what a programme achieved in each period. Intervals are 90%."""
     p = parameters or Parameters()
     completed = complete(p)
-    table, columns = completed.table, completed.values
+    table = completed.table
+    period = np.unique(table.starts, return_inverse=True)[1]
+    infections = np.bincount(period, completed.values["infections"])
+    columns = completed.values | {"weight": completed.values["infections"] / infections[period] / len(infections)}
     if len(table.starts) * p.samples > MAX_SAMPLED_PERIODS:
         raise InputError(
             f"times the {len(table.starts):,} periods is above the limit of {MAX_SAMPLED_PERIODS:,}.", "samples"
@@ -45,7 +48,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
             for name, rows in regions.items()
         }
         totals = {name: sum(each.totals[name] for each in sampled.values()) for name in parts}
-        intervals = _intervals(totals, len(table.starts))
+        intervals = _overall(_intervals(totals, len(table.starts)))
         unbounded = np.concatenate([each.unbounded for each in sampled.values()])
         if unbounded.any():
             warnings.append(
@@ -62,7 +65,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         "periods": lambda: labels | {"period_end": table.ends} | _with_bounds(central, list(sampled.values())),
         "overview": labels | {"rt_observed": columns["rt_observed"]} | {name: central[name] for name in _OVERVIEW},
         "found": lambda: labels | {name: np.maximum(count, 0) for name, count in people.items()},
-        "inputs": labels | columns,
+        "inputs": labels | completed.values,
         "gaps": {name: [gap[at] for gap in completed.gaps] for at, name in enumerate(Gap._fields)},
         "sensitivity": lambda: uncertainty.sensitivity(p, columns),
     }
@@ -73,7 +76,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     return Result(
         "canna",
         p,
-        _summary(parts, slice(None)),
+        _overall(_summary(parts, slice(None))),
         intervals=intervals,
         tables=tables,
         seed=checked_seed(seed),
@@ -87,6 +90,11 @@ def _regions(table: PeriodTable) -> dict[str, slice]:
         return {"": slice(None)}
     names, firsts, counts = np.unique(table.regions.astype(str), return_index=True, return_counts=True)
     return {str(name): slice(first, first + count) for name, first, count in zip(names, firsts, counts, strict=True)}
+
+
+def _overall(values: dict[str, Any]) -> dict[str, Any]:
+    rest = {name: value for name, value in values.items() if name != equations.WEIGHTED}
+    return rest | {"mean_rt_reduction": values[equations.WEIGHTED]}
 
 
 def _summary(parts: dict[str, Floats], rows: slice) -> dict[str, float]:
@@ -114,6 +122,8 @@ def _region_row(
     row: dict[str, Any] = {"region": name}
     intervals = _intervals(sampled.totals, len(sampled.unbounded)) if sampled else {}
     for key, value in _summary(parts, rows).items():
+        if key == equations.WEIGHTED:
+            continue
         lower, upper = intervals.get(key, (np.nan, np.nan))
         row |= {key: value, f"{key}_lower": lower, f"{key}_upper": upper}
     return row

@@ -55,6 +55,6 @@ def sensitivity(p: Parameters, columns: dict[str, Floats]) -> dict[str, Any]:
     table: dict[str, Any] = {"parameter": equations.UNCERTAIN}
     for name, step in STEPS.items():
         values = equations.inputs_at(p, columns, step * np.eye(len(equations.UNCERTAIN)))
-        means = equations.outcomes(p, values)["rt_reduction"].mean(axis=1)
+        means = equations.outcomes(p, values)["rt_reduction"] @ columns["weight"]
         table[name] = np.where(np.isfinite(means), means, np.nan)
     return table

@@ -30,7 +30,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         test_delay=programme.test_to_result,
         sensitivity=scenario.mean_test_sensitivity,
         precaution_days=0,
-        tracing_awaits_result=programme.trace_on != "symptoms",
+        trace_on="symptoms" if programme.trace_on == "symptoms" else "positive",
         instant_coverage=traces * min(at_once, 1),
         coverage=traces * min(by_hand / max(1 - at_once, 1e-12), 1),
         trace_delay=programme.tracing_delay,

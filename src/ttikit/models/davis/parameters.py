@@ -51,7 +51,9 @@ class Parameters(Outbreaks, ModelParameters):
     asymptomatic_infectiousness: float = fields.share(1, "Relative to a case with symptoms; r stays the average.")
     onset_to_test: Duration = fields.setting(0, "Least time from onset to a test.", "days")
     instant_coverage: float = fields.share(0, "Share of infectees told with no delay; coverage applies to the rest.")
-    tracing_awaits_result: bool = fields.setting(True, "If false, a case who will be positive is traced from the test.")
+    trace_on: Literal["positive", "symptoms"] = fields.setting(
+        "positive", "With symptoms, a case who will be positive is traced from the test."
+    )
 
     def _check(self) -> None:
         super()._check()

@@ -47,7 +47,7 @@ def _rules(p: Parameters) -> Rules:
         float(p.precaution_days),
         NEVER if p.lookback_days is None else float(p.lookback_days),
         p.test_asymptomatic,
-        p.tracing_awaits_result,
+        p.trace_on == "positive",
         negative_binomial_table(p.symptomatic_r, p.dispersion),
         negative_binomial_table(p.symptomatic_r * p.asymptomatic_infectiousness, p.dispersion),
         *map(delay_table, delays),

@@ -80,11 +80,11 @@ class Parameters(Surveyed, ModelParameters):
     )
     test_sensitivity: float = fields.share(1, "Chance that a case tests positive; a negative result frees all.")
     household_coverage: float = fields.share(1, "Share of the household who are told.")
-    household_trigger: Literal["symptoms", "positive"] = fields.setting(
+    household_trace_on: Literal["symptoms", "positive"] = fields.setting(
         "symptoms", "Whether the household is told on reporting, or on a positive result."
     )
     trace_later_contacts: bool = fields.setting(False, "Also trace those whom a positive case meets after reporting.")
-    household_saturation: bool = fields.setting(True, "Housemates, met daily, are infected earlier than others.")
+    saturation: bool = fields.setting(True, "Housemates, met daily, are infected earlier than others.")
     profile: DailyShares | None = fields.setting(
         None, "Share of infectiousness on each day, in place of infectious_days and the gamma.", "shares"
     )
@@ -93,8 +93,8 @@ class Parameters(Surveyed, ModelParameters):
     )
 
     def _check(self) -> None:
-        if self.strategy == "no-tracing" and self.household_trigger == "positive":
-            raise InputError("cannot be 'positive' under no-tracing, which has no tests.", "household_trigger")
+        if self.strategy == "no-tracing" and self.household_trace_on == "positive":
+            raise InputError("cannot be 'positive' under no-tracing, which has no tests.", "household_trace_on")
         if self.r_base is not None and self.method == "simulate":
             raise InputError("needs the exact method; to simulate, change the attack rates instead.", "r_base")
         if self.profile and len(self.profile) > MAX_STEPS:

@@ -73,7 +73,7 @@ def rules_of(p: Parameters) -> Rules:
         isolates_on_reporting=p.isolation_day is None,
         sensitivity=float(p.test_sensitivity) if traces else 1.0,
         household_coverage=float(p.household_coverage),
-        household_awaits_result=p.household_trigger == "positive",
+        household_awaits_result=p.household_trace_on == "positive",
         traces=traces,
         tracing_awaits_result=p.strategy != "symptom-based",
         traces_later_contacts=p.trace_later_contacts,
@@ -94,7 +94,7 @@ def settings_of(p: Parameters, profile: Floats) -> Settings:
 def days_of(p: Parameters) -> Days:
     profile = np.array(p.profile) if p.profile else _gamma_profile(p)
     household = profile
-    if p.household_saturation:
+    if p.saturation:
         first_success = profile * np.concatenate([[1.0], np.cumprod(1 - profile)[:-1]])
         household = first_success / first_success.sum()
     onward = np.array(p.generation_interval) if p.generation_interval else profile

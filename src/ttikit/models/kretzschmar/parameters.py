@@ -15,7 +15,7 @@ ESTIMATES = ("serial_interval_mean", "serial_interval_sd", "incubation_mean", "i
 
 
 def _estimate(default: tuple[float, float, float], what: str) -> Any:
-    return fields.setting(default, f"{what}, for draws: the estimate, then its 95% limits.", "days each")
+    return fields.setting(default, f"{what}, for samples: the estimate, then its 95% limits.", "days each")
 
 
 class Parameters(ModelParameters):
@@ -31,7 +31,7 @@ class Parameters(ModelParameters):
                 "close_coverage": 0.8,
                 "casual_coverage": 0.5,
             },
-            "app": {"testing_delay": 0, "close_tracing_delay": 0, "casual_tracing_delay": 0, "app_use": 0.8},
+            "app": {"testing_delay": 0, "close_tracing_delay": 0, "casual_tracing_delay": 0, "app_uptake": 0.8},
         },
     }
 
@@ -59,11 +59,13 @@ class Parameters(ModelParameters):
     clock: Literal["index", "contact"] = fields.setting(
         "index", "Whose infection dates the contact's progress: index gives the published numbers; contact, the text."
     )
-    app_use: float | None = fields.share(None, "Sets both coverages and index_participation, unless they are given.")
-    only_app_users_test: bool = fields.setting(False, "Makes app_use set test_coverage too.")
+    app_uptake: float | None = fields.share(None, "Sets both coverages and index_participation, unless they are given.")
+    only_app_users_test: bool = fields.setting(False, "Makes app_uptake set test_coverage too.")
 
-    individuals: int = fields.number(0, "Individual reproduction numbers to draw.", "people", ge=0, le=10_000_000)
-    draws: int = fields.number(0, "Draws of parameter uncertainty; the paper uses 1,000.", "draws", ge=0, le=100_000)
+    cases: int = fields.number(0, "Individual reproduction numbers to draw.", "people", ge=0, le=10_000_000)
+    samples: int = fields.number(
+        0, "Draws of parameter uncertainty; the paper uses 1,000.", "samples", ge=0, le=100_000
+    )
     serial_interval_mean: tuple[float, float, float] = _estimate((4.8, 3.8, 6.1), "Mean serial interval")
     serial_interval_sd: tuple[float, float, float] = _estimate((2.3, 1.6, 3.5), "Its standard deviation")
     incubation_mean: tuple[float, float, float] = _estimate((6.4, 5.6, 7.7), "Mean incubation period")
@@ -86,12 +88,12 @@ class Parameters(ModelParameters):
 
     @classmethod
     def _with_implied(cls, given: dict[str, Any]) -> dict[str, Any]:
-        if given.get("app_use") is None:
+        if given.get("app_uptake") is None:
             return given
         keys = ["close_coverage", "casual_coverage", "index_participation"]
         if str(given.get("only_app_users_test")).lower() in ("true", "yes", "on", "y", "t", "1"):
             keys.append("test_coverage")
-        return dict.fromkeys(keys, given["app_use"]) | given
+        return dict.fromkeys(keys, given["app_uptake"]) | given
 
     def _check(self) -> None:
         days = len(self.transmission)
@@ -106,27 +108,29 @@ class Parameters(ModelParameters):
             raise InputError("is all zeros, so nobody could have symptoms.", "symptom_hazard")
         if self.latent_hazard[-1] != 1:
             raise InputError("must end in 1, so that everyone becomes infectious.", "latent_hazard")
-        if self.only_app_users_test and self.app_use is None:
-            raise InputError("needs app_use.", "only_app_users_test")
+        if self.only_app_users_test and self.app_uptake is None:
+            raise InputError("needs app_uptake.", "only_app_users_test")
         for name in ESTIMATES:
             estimate, lower, upper = getattr(self, name)
             if not 0 < lower <= estimate <= upper <= fields.MAX_DAYS:
                 raise InputError("must be an estimate, a lower limit above 0, and an upper limit, in days.", name)
         for vector, source in (("transmission", ESTIMATES[0]), ("symptom_hazard", ESTIMATES[2])):
-            if self.draws and self._changed(vector) and not self._changed(source):
-                raise InputError(f"redraws the shape of {vector}, so it needs your {source} and sd too.", "draws")
-        if self.draws and (self.diagnosis_day or self.generation_interval):
-            raise InputError("cannot be used with diagnosis_day or generation_interval, which fix the timing.", "draws")
+            if self.samples and self._changed(vector) and not self._changed(source):
+                raise InputError(f"redraws the shape of {vector}, so it needs your {source} and sd too.", "samples")
+        if self.samples and (self.diagnosis_day or self.generation_interval):
+            raise InputError(
+                "cannot be used with diagnosis_day or generation_interval, which fix the timing.", "samples"
+            )
 
     def _unused(self) -> dict[str, str]:
-        unused = {} if self.draws else dict.fromkeys(ESTIMATES, "draws is 0")
-        if self.app_use not in (
+        unused = {} if self.samples else dict.fromkeys(ESTIMATES, "samples is 0")
+        if self.app_uptake not in (
             self.close_coverage,
             self.casual_coverage,
             self.index_participation,
             self.test_coverage,
         ):
-            unused["app_use"] = "everything that it sets is given"
+            unused["app_uptake"] = "everything that it sets is given"
         if self.diagnosis_day:
             keys = ("symptom_hazard", "symptomatic_share", "test_coverage", "testing_delay")
             unused |= dict.fromkeys(keys, "diagnosis_day is given")

@@ -18,8 +18,8 @@ OUTPUTS = {
 TABLES = {
     "infections": "Each R split by infectious day",
     "course": "Expected latent, infectious and isolated people by day, with the programme",
-    "individuals": "Drawn cases by the number of people they infect",
-    "draws": "Each R for each draw of the parameters",
+    "secondary_cases": "Drawn cases by the number of people they infect",
+    "samples": "Each R for each draw of the parameters",
 }
 LIMITS = (
     "Diagnosis follows symptoms; a traced contact does not set off further tracing.",
@@ -46,8 +46,8 @@ def charts(result: Result) -> list[Chart]:
         table = result.tables["course"]
         series = [Series(name.capitalize(), table["day"], table[name]) for name in ("latent", "infectious", "isolated")]
         drawn.append(Chart("course", "The expected course, with the programme", [Panel(series, "Day", "People")]))
-    if "individuals" in result.tables:
-        table = result.tables["individuals"].head(100)
+    if "secondary_cases" in result.tables:
+        table = result.tables["secondary_cases"].head(100)
         series = [Series("Cases", table["infections"], table["share"])]
         panel = Panel(series, "People infected", "Share of cases", kind="columns", percent=True)
         drawn.append(Chart("individuals", "Individual reproduction numbers", [panel]))

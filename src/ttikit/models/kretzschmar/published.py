@@ -52,7 +52,7 @@ def _comparisons() -> Iterator[Comparison]:
     yield exact("% left, conventional", 97.5, 1, 100 - 100 * _value("averted", "conventional"))
     for only_users, lefts in LEFT_BY_APP.items():
         for use, published in zip(APP_USE, lefts, strict=True):
-            ours = 100 - 100 * _value("averted", "app", app_use=use, only_app_users_test=only_users)
+            ours = 100 - 100 * _value("averted", "app", app_uptake=use, only_app_users_test=only_users)
             name = f"% left, app use {use:.0%}{', only users test' * only_users}"
             yield exact(name, published, 1, ours, _KEEPS_TESTING * (only_users and use != 0.8))
     for delay, published in enumerate(PREVENTED_BY_ISOLATION):
@@ -84,18 +84,18 @@ def _by_testing_delay(options: Options, seed: int, output: str, **shared: Any) -
     for label, changes in options.items():
         results = [run(Parameters.preset(testing_delay=delay, **shared, **changes), seed=seed) for delay in _DELAYS]
         lower, upper = zip(*(result.intervals[output] for result in results), strict=True)
-        means = [r.tables["draws"][output].mean() if "draws" in r.tables else r.summary[output] for r in results]
+        means = [r.tables["samples"][output].mean() if "samples" in r.tables else r.summary[output] for r in results]
         series.append(Series(label, list(_DELAYS), means, lower, upper))
     return Panel(series, "Testing delay (days)", "R", reference=1)
 
 
 def _strategy_panels(options: Options, seed: int, title: str = "") -> list[Panel]:
     results = {
-        label: run(Parameters.preset("no-distancing", individuals=1000, **changes), seed=seed)
+        label: run(Parameters.preset("no-distancing", cases=1000, **changes), seed=seed)
         for label, changes in options.items()
     }
     left = Series("", list(results), [1 - (result.summary["averted"] or 0) for result in results.values()], colour=7)
-    tables = {label: result.tables["individuals"] for label, result in results.items()}
+    tables = {label: result.tables["secondary_cases"] for label, result in results.items()}
     spread = [Series(label, table["infections"], table["share"]) for label, table in tables.items()]
     return [
         Panel([left], "", "Share of R0 left", title, "columns", percent=True),
@@ -121,7 +121,7 @@ def reproduce(seed: int, threads: int | None) -> Reproduction:
         panel
         for only, title in ((False, "Everyone may test"), (True, "Only app users test"))
         for panel in _strategy_panels(
-            {f"{use:.0%}": {"app_use": use, "only_app_users_test": only} for use in APP_USE}, seed, title
+            {f"{use:.0%}": {"app_uptake": use, "only_app_users_test": only} for use in APP_USE}, seed, title
         )
     ]
     figures = [
@@ -131,7 +131,7 @@ def reproduce(seed: int, threads: int | None) -> Reproduction:
             Chart(
                 f"figure-s4{letter}",
                 f"Figure S4{letter.upper()}. R by {name}",
-                [_by_testing_delay({**alone, **options}, seed, "r_tracing", draws=1000)],
+                [_by_testing_delay({**alone, **options}, seed, "r_tracing", samples=1000)],
                 "Means and 95% intervals over 1,000 draws of the serial interval and incubation period.",
             )
             for letter, (name, options) in uncertain.items()
@@ -140,7 +140,7 @@ def reproduce(seed: int, threads: int | None) -> Reproduction:
             Chart(
                 f"figure-s{number}",
                 f"Figure S{number}. Individual reproduction numbers, by {name}",
-                [_by_testing_delay(options, seed, "r_individual_mean", individuals=10_000)],
+                [_by_testing_delay(options, seed, "r_individual_mean", cases=10_000)],
                 "The mean of 10,000 drawn cases, with its 95% interval.",
             )
             for number, (name, options) in individual.items()

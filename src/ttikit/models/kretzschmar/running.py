@@ -17,7 +17,7 @@ _R_NAMES = ("r_before", "r_isolation", "r_tracing")
 
 
 def run(parameters: Parameters | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
-    """Run Kretzschmar's model. `seed` matters only with `individuals` or `draws`."""
+    """Run Kretzschmar's model. `seed` matters only with `cases` or `samples`."""
     p = parameters or Parameters()
     transmission = np.array(p.transmission, dtype=float)
     onset = equations.scaled_hazard(p.symptom_hazard, p.symptomatic_share)
@@ -34,19 +34,23 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         rate = summary["growth_rate"] = growth.growth_rate(growth.by_age(latent, course.tracing))
         summary["doubling_time"] = math.log(2) / rate if rate and rate > 0 else None
         tables["course"] = lambda: growth.daily_course(latent, course, p.initial_cases, p.course_days)
-    if p.draws or p.individuals:
+    if p.samples or p.cases:
         seed = seed_or_new(seed)
-    if p.draws:
+    if p.samples:
         drawn = _reproduction_numbers(sampling.uncertain_courses(p, np.random.default_rng([seed or 0, 0])))
         intervals = {name: tuple(np.quantile(values, [0.025, 0.975])) for name, values in drawn.items()}
-        tables["draws"] = drawn
+        tables["samples"] = drawn
         notes.append(
             "Intervals come from the serial interval and incubation estimates, which reshape the daily vectors."
         )
-    if p.individuals:
+    if p.cases:
         counts = sampling.individual_numbers(p, transmission, onset, np.random.default_rng([seed or 0, 1]))
         summary["r_individual_mean"], intervals["r_individual_mean"] = _mean_of(counts)
-        tables["individuals"] = {"infections": np.arange(len(counts)), "cases": counts, "share": counts / counts.sum()}
+        tables["secondary_cases"] = {
+            "infections": np.arange(len(counts)),
+            "cases": counts,
+            "share": counts / counts.sum(),
+        }
     return Result(
         "kretzschmar",
         p,

@@ -14,12 +14,12 @@ _CELLS = 1_000_000
 
 
 def individual_numbers(p: Parameters, transmission: Floats, onset: Floats, generator: np.random.Generator) -> Ints:
-    """How many of `p.individuals` infect 0, 1, 2… people."""
+    """How many of `p.cases` infect 0, 1, 2… people."""
     close, size = equations.susceptible_contacts(p, transmission)
     remaining = equations.still_to_come(p, np.add(*equations.infections(p, transmission)))
     chances, hazards = zip(*equations.diagnosis_hazards(p, onset), strict=True)
     counts, chunk = np.zeros(1, dtype=np.int64), _CELLS // len(transmission)
-    for people, diagnosis in zip(generator.multinomial(p.individuals, chances), hazards, strict=True):
+    for people, diagnosis in zip(generator.multinomial(p.cases, chances), hazards, strict=True):
         psi_close, psi_casual = equations.prevented(p, diagnosis, remaining)
         for start in range(0, people, chunk):
             shape = (min(chunk, people - start), len(transmission))
@@ -45,13 +45,13 @@ def daily_shape(mean: ArrayLike, sd: ArrayLike, latent: Floats, days: int) -> Fl
 
 
 def uncertain_courses(p: Parameters, generator: np.random.Generator) -> equations.Course:
-    """The course for each of `p.draws` sets of serial interval and incubation period."""
+    """The course for each of `p.samples` sets of serial interval and incubation period."""
     estimate, lower, upper = np.array([getattr(p, name) for name in ESTIMATES]).T
-    scores = generator.standard_normal((p.draws, len(ESTIMATES)))
+    scores = generator.standard_normal((p.samples, len(ESTIMATES)))
     drawn = np.maximum(estimate + scores * np.where(scores < 0, estimate - lower, upper - estimate) / Z, lower / 100)
     latent, days = equations.latent_days(p), len(p.transmission)
     courses = []
-    for part in np.array_split(drawn, -(-p.draws * days**2 // _CELLS)):
+    for part in np.array_split(drawn, -(-p.samples * days**2 // _CELLS)):
         transmission = np.minimum(sum(p.transmission) * daily_shape(part[:, 0], part[:, 1], latent, days), 1)
         onset = equations.hazard_of(p.symptomatic_share * daily_shape(part[:, 2], part[:, 3], latent, days))
         courses.append(equations.course_of(p, transmission, onset))

@@ -61,6 +61,14 @@ def planned_end(told: float, exposed: float, until: float, rules: Rules) -> floa
 
 
 @rule
+def release_delayed(wait: float, rules: Rules) -> float:
+    """The extra days in quarantine when a test to release waits this long, or for ever."""
+    if rules.contact_policy != TEST_TO_RELEASE:
+        return 0.0
+    return days_served(min(wait, rules.quarantine_days - rules.release_day - rules.contact_test.mean_delay), rules)
+
+
+@rule
 def days_isolated(case: Any, rules: Rules) -> float:
     """On symptoms or a positive test. Isolation with no end is counted as `counted_isolation_days` long."""
     days, counted_to = 0.0, 0.0

@@ -40,7 +40,7 @@ def _infect(world: World, now: float, stream: Stream, infector: int, housemate: 
     if case["followed"]:
         transmission.plan_meetings(world, number, rules)
     testing.plan_response(world, number, rules)
-    if now >= rules.start_day:
+    if case["onset"] >= rules.start_day:
         uninfected.background_illness(world, now, substream(stream, s.BACKGROUND), case["followed"], rules)
     if housemate:
         if case_at(world, case["home"])["home_told"] < NEVER:
@@ -92,6 +92,7 @@ def _sum_up(world: World, rules: Rules) -> None:
         case = case_at(world, number)
         last_onset = max(last_onset, case["onset"])
         totals[s.ISOLATION_DAYS] += days_isolated(case, rules)
+        totals[s.SINCE_START] += case["onset"] >= rules.start_day
         transmission.probe(world, number, rules)
         if number >= rules.initial_cases:
             totals[s.PARENTS] += 1

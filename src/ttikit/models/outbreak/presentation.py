@@ -18,8 +18,8 @@ OUTPUTS = {
     "tests_per_case": Output("Tests asked for, per case"),
     "manual_traces_per_case": Output("Contacts to trace by hand, per case"),
     "app_traces_per_case": Output("Contacts traced by the app, per case"),
-    "quarantine_days_per_case": Output("Contacts' days in quarantine, per case"),
-    "isolation_days_per_case": Output("Days in isolation, per case"),
+    "quarantine_person_days_per_case": Output("Contacts' days in quarantine, per case"),
+    "isolation_person_days_per_case": Output("Days in isolation, per case"),
     "testing_overwhelmed_at": Output("Daily infections that overwhelm testing", "count"),
     "tracing_overwhelmed_at": Output("Daily infections that overwhelm tracing", "count"),
     "total_cases": Output("Cases simulated", "count"),
@@ -49,7 +49,7 @@ def headline(result: Result) -> list[str]:
         f"and leaves a chance of {wording.percent(value['p_large_outbreak'])} of a large outbreak.",
         f"Each case takes {wording.count(value['tests_per_case'])} tests, "
         f"{wording.count(value['manual_traces_per_case'])} contacts traced by hand and "
-        f"{wording.count(value['quarantine_days_per_case'])} days of contacts' quarantine.",
+        f"{wording.count(value['quarantine_person_days_per_case'])} days of contacts' quarantine.",
     ]
     if value["tracing_overwhelmed_at"] is not None:
         sentences.append(

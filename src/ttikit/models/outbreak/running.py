@@ -22,11 +22,11 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
     """Simulate a scenario's outbreaks. One seed gives the same result on any number of threads."""
     from ttikit.models.outbreak import simulate, tables
     from ttikit.models.outbreak import state as s
-    from ttikit.models.outbreak.rules import rules_of
+    from ttikit.models.outbreak.pilot import calibrated_rules
 
     scenario, seed = parameters or Scenario(), seed_or_new(seed)
     baseline, simulation, programme = baseline_of(scenario), scenario.simulation, scenario.programme
-    rules = rules_of(scenario, baseline)
+    rules = calibrated_rules(scenario, baseline)
     simulated = simulate.simulate(rules, simulation.outbreaks, seed, threads)
     moments, large = simulated.moments, int(simulated.large.sum())
     # Index cases are never traced, so they stand in for later cases only when there are almost none.
@@ -36,11 +36,11 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
     for name, top, bottom in (
         ("r_effective", s.REALISED, s.PARENTS),
         ("averted", *((s.AVERTED, s.POTENTIAL) if later else (s.INDEX_AVERTED, s.INDEX_POTENTIAL))),
-        ("tests_per_case", s.TESTS_ASKED, s.SIZE),
-        ("manual_traces_per_case", s.MANUAL_TRACES, s.SIZE),
-        ("app_traces_per_case", s.APP_TRACES, s.SIZE),
-        ("quarantine_days_per_case", s.QUARANTINE_DAYS, s.SIZE),
-        ("isolation_days_per_case", s.ISOLATION_DAYS, s.SIZE),
+        ("tests_per_case", s.TESTS_ASKED, s.SINCE_START),
+        ("manual_traces_per_case", s.MANUAL_TRACES, s.SINCE_START),
+        ("app_traces_per_case", s.APP_TRACES, s.SINCE_START),
+        ("quarantine_person_days_per_case", s.QUARANTINE_DAYS, s.SINCE_START),
+        ("isolation_person_days_per_case", s.ISOLATION_DAYS, s.SINCE_START),
     ):
         summary[name], intervals[name] = ratio_of_sums(moments, top, bottom, simulation.outbreaks)
     summary["p_large_outbreak"] = large / simulation.outbreaks
@@ -101,11 +101,15 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
 
 
 def _warnings(scenario: Scenario, baseline: Baseline, at_home: float, summary: dict[str, Any]) -> Iterator[str]:
-    if scenario.simulation.households and at_home < 0.95 * baseline.r_before * baseline.household_share:
+    if scenario.simulation.households and at_home < 0.75 * baseline.r_before * baseline.household_share:
         yield (
             f"Households run out of people before they make up {baseline.household_share:.0%} of transmission. In the "
             f"outbreak model they make up {at_home / baseline.r_before:.0%}, and the rest happens outside."
         )
+    if scenario.programme.screening.coverage:
+        yield "Screening's tests and false positives are not counted, because the model has no population size."
+    if scenario.programme.start_day:
+        yield "The outbreak model's R averages over cases before start_day and after it."
     if scenario.pathogen.preset != "sars-cov-2" and curve_notes(*scenario.programme.sensitivities):
         yield f"The built-in sensitivity curves are for the original SARS-CoV-2, not {scenario.pathogen.preset}."
     if scenario.population.daily_infections == 0 < scenario.population.daily_background_illness:

@@ -19,8 +19,8 @@ QUARANTINE, TEST_TO_RELEASE, DAILY_TESTING = range(3)
 
 # Each outbreak's totals. PARENTS to AVERTED leave out the index cases.
 (ONE, SIZE, LARGE, PARENTS, REALISED, POTENTIAL, AVERTED, INDEX_POTENTIAL, INDEX_AVERTED) = range(9)
-(TESTS_ASKED, MANUAL_TRACES, APP_TRACES, QUARANTINE_DAYS, ISOLATION_DAYS) = range(9, 14)
-TOTALS = 14
+(TESTS_ASKED, MANUAL_TRACES, APP_TRACES, QUARANTINE_DAYS, ISOLATION_DAYS, SINCE_START) = range(9, 15)
+TOTALS = 15
 
 # The daily series. A queue's five start at its own number.
 QUEUE_SERIES = ("demand", "done", "dropped", "backlog", "wait")

@@ -10,7 +10,7 @@ from ttikit.core.streams import Stream, happens, substream, uniform
 from ttikit.models.outbreak import events
 from ttikit.models.outbreak import state as s
 from ttikit.models.outbreak.events import schedule
-from ttikit.models.outbreak.isolation import gives_up
+from ttikit.models.outbreak.isolation import gives_up, release_delayed
 from ttikit.models.outbreak.queues import book, served_at
 from ttikit.models.outbreak.state import NEVER, Rules, Test, World, case_at
 
@@ -30,13 +30,15 @@ def _swab(case: Any, stream: Stream, time: float, test: Test) -> tuple[bool, flo
 
 
 @rule
-def _take_test(world: World, case: Any, stream: Stream, now: float, test: Test, rules: Rules) -> tuple[bool, float]:
+def _take_test(world: World, case: Any, stream: Stream, now: float, contact: bool, rules: Rules) -> tuple[bool, float]:
     """As `_swab`, after any wait. A dropped test is not positive, and its result never comes."""
     world.totals[s.TESTS_ASKED] += case["followed"]
     taken = served_at(book(world, s.TEST_QUEUE, now, 1, rules.test_capacity, rules.max_wait_days), 0)
+    if contact:
+        world.totals[s.QUARANTINE_DAYS] += case["followed"] * release_delayed(taken - now, rules)
     if taken == NEVER:
         return False, NEVER
-    positive, result = _swab(case, stream, taken, test)
+    positive, result = _swab(case, stream, taken, rules.contact_test if contact else rules.test)
     if positive:
         case["swabbed"] = min(case["swabbed"], taken)
     return positive, result
@@ -74,7 +76,7 @@ def test_on_symptoms(world: World, number: int, now: float, rules: Rules) -> Non
     if case["confirmed"]:
         return
     swab = substream(substream(case["stream"], s.SWABS), _SYMPTOM_SWAB)
-    positive, result = _take_test(world, case, swab, now, rules.test, rules)
+    positive, result = _take_test(world, case, swab, now, False, rules)
     if positive:
         schedule(world, result, events.CONFIRM, number, 0)
     else:
@@ -91,7 +93,7 @@ def test_contact(world: World, number: int, now: float, rules: Rules) -> None:
         return
     swab = substream(substream(case["stream"], s.SWABS), _CONTACT_SWABS + case["swabs"])
     case["swabs"] += 1
-    positive, result = _take_test(world, case, swab, now, rules.contact_test, rules)
+    positive, result = _take_test(world, case, swab, now, True, rules)
     if positive:
         schedule(world, result, events.CONFIRM, number, 1)
     elif rules.contact_policy == s.TEST_TO_RELEASE:

@@ -77,7 +77,7 @@ def _tell_household(world: World, number: int, now: float, tracing: uninfected.R
             tell_housemate(world, member, now, rules)
         member = case_at(world, member)["next_housemate"]
     told = rounded(tracing.stream, 5, home["susceptible"] * rules.household_coverage)
-    uninfected.tell(world, told, now, exposed, home["home_covered_until"], tracing, 6, rules)
+    uninfected.tell(world, told, now, exposed, home["home_covered_until"], tracing, uninfected.HOUSEMATES, rules)
     if home["home_covered_until"] <= now:
         case["told_at_home"] += told
     end = planned_end(now, exposed, tracing.until, rules)
@@ -112,7 +112,7 @@ def trace(world: World, number: int, now: float, detail: int, rules: Rules) -> N
         calls += _in_reach(contact, case, rules) and _needs_call(contact, s.FOUND, rules)
         child = contact["next_sibling"]
     opens = _window_opens(case, rules)
-    still_meeting = max(now, min(case["onset"] + rules.infectious_after_onset, tracing.until))
+    still_meeting = min(case["onset"] + rules.infectious_after_onset, tracing.until)
     closes = max(min(case["ill_from"], case["confirmed_from"], case["quarantine_from"], still_meeting), opens)
     app_share = rules.app_uptake * happens(case["stream"], s.HAS_APP, rules.app_uptake)
     met = rules.daily_contacts * (closes - opens)

@@ -9,12 +9,14 @@ from ttikit.core.streams import Stream, substream
 from ttikit.models.outbreak import events
 from ttikit.models.outbreak import state as s
 from ttikit.models.outbreak.events import schedule
-from ttikit.models.outbreak.isolation import days_served, planned_end, release_test
+from ttikit.models.outbreak.isolation import days_served, planned_end, release_delayed, release_test
 from ttikit.models.outbreak.queues import Booking, book, served_at
 from ttikit.models.outbreak.state import NEVER, Rules, World
 
 # An UNINFECTED_TRACE event's detail is its depth, plus these flags.
-DEPTH, CHARGED, AWAITING_RESULT = 3, 4, 8
+DEPTH, CHARGED, AWAITING_RESULT, HOUSEHOLD_TOLD = 3, 4, 8, 16
+# The slot for telling housemates.
+HOUSEMATES = 6
 _MOST = 10**9
 
 
@@ -40,7 +42,8 @@ def tell(
 ) -> None:
     """Count what `told` uninfected contacts do from `time`. They are already in quarantine until `covered`."""
     stream = substream(tracing.stream, slot)
-    _trace_later(world, time, told, tracing.depth - 1, tracing.charged, AWAITING_RESULT * (tracing.until < NEVER))
+    flags = AWAITING_RESULT * (tracing.until < NEVER) | HOUSEHOLD_TOLD * (slot == HOUSEMATES)
+    _trace_later(world, time, told * (covered <= time), tracing.depth - 1, tracing.charged, flags)
     adherent = told * rules.quarantine_adherence
     end = planned_end(time, exposed, tracing.until, rules)
     world.totals[s.QUARANTINE_DAYS] += tracing.charged * adherent * days_served(end - max(time, covered), rules)
@@ -70,6 +73,9 @@ def take_tests(world: World, now: float, people: int, detail: int, stream: Strea
     rounds, first_hand, charged = detail // 4, detail & 2 > 0, detail & 1 > 0
     world.totals[s.TESTS_ASKED] += charged * people
     booking = book(world, s.TEST_QUEUE, now, people, rules.test_capacity, rules.max_wait_days)
+    wait = served_at(booking, booking.served // 2) - now
+    extra = booking.served * release_delayed(wait, rules) + (people - booking.served) * release_delayed(NEVER, rules)
+    world.totals[s.QUARANTINE_DAYS] += charged * extra
     positive = _false_positives(world, booking.served, 1.0, stream, charged, rules)
     _trace_later(world, now + rules.contact_test.mean_delay, positive * first_hand, rules.tracing_depth, charged, 0)
     staying = rounded(stream, 1, (people - positive) * math.exp(-rules.dropout_hazard))
@@ -126,6 +132,7 @@ def trace_from(world: World, now: float, people: int, detail: int, stream: Strea
     until = now + rules.test.mean_delay if detail & AWAITING_RESULT else NEVER
     tracing = Round(stream, until, detail & DEPTH, detail & CHARGED > 0, False)
     at_home = rounded(stream, 5, people * rules.mean_housemates * rules.household_coverage)
-    tell(world, at_home, now, now, 0.0, tracing, 6, rules)
+    if not detail & HOUSEHOLD_TOLD:
+        tell(world, at_home, now, now, 0.0, tracing, HOUSEMATES, rules)
     met = people * rules.daily_contacts * rules.usual_days_traced
     reach_outside(world, now, met, now - rules.usual_days_traced / 2, rules.app_uptake**2, 0, tracing, rules)

@@ -79,13 +79,13 @@ def _contacts(p: Parameters) -> list[_Contacts]:
     """Disjoint groups: housemates, those the app alerts, and those only a tracer reaches (equation 13)."""
     at_home = p.isolation_if_contacted if p.household_adherence is None else p.household_adherence
     outside = (1 - p.household_share) * p.isolation_if_contacted
-    by_hand = (1 - p.app_coverage) * p.cases_reached * p.contacts_reached * p.infections_listed
+    by_hand = (1 - p.instant_coverage) * p.cases_reached * p.contacts_reached * p.infections_listed
     trigger, household_delay = hourly(p.onset_to_trigger), hourly(p.household_delay)
     groups = [
         _Contacts(
             p.household_share * p.household_coverage * at_home, timings.total(trigger, household_delay), household_delay
         ),
-        _Contacts(outside * p.app_coverage, trigger, _AT_ONCE),
+        _Contacts(outside * p.instant_coverage, trigger, _AT_ONCE),
         _Contacts(outside * by_hand, timings.onset_to_contact(p), hourly(p.screening.tracing_delay)),
     ]
     return [group for group in groups if group.share > 0]

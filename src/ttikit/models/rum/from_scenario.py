@@ -33,7 +33,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         infections_listed=1,
         contacts_reached=traces * programme.tracing_coverage,
         contact_time=programme.tracing_delay,
-        app_coverage=traces * programme.app_uptake**2,
+        instant_coverage=traces * programme.app_uptake**2,
         screening=_screening(scenario),
         household_share=baseline.household_share,
         household_coverage=traces * programme.household_coverage,

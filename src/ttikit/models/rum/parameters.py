@@ -141,7 +141,7 @@ class Parameters(ModelParameters):
     onset_to_trigger: Stages = fields.setting(
         0, "From onset to the start of tracing; your own contact_time counts from there.", "days"
     )
-    app_coverage: float = fields.share(0, "Share of non-household infectees alerted as soon as tracing starts.")
+    instant_coverage: float = fields.share(0, "Share of non-household infectees alerted as soon as tracing starts.")
     household_share: float = fields.share(0, "Share of chains in which the secondary case is a housemate.")
     household_coverage: float = fields.share(1, "Share of housemates who are told.")
     household_delay: Duration = fields.setting(0, "From the start of tracing to telling them.", "days")
@@ -164,7 +164,7 @@ class Parameters(ModelParameters):
             unused |= dict.fromkeys(("reached_share", "unscaled_stages"), "reached_within is not given")
         if self.r_without is not None:
             unused |= dict.fromkeys(("r_observed", "r_observed_under"), "r_without is given")
-        if isinstance(self.contact_time, str) and not (self.app_coverage or self.household_share):
+        if isinstance(self.contact_time, str) and not (self.instant_coverage or self.household_share):
             unused["onset_to_trigger"] = "the built-in contact times count from onset"
         if self.test_sensitivity == 1:
             unused["onset_to_result"] = "test_sensitivity is 1"

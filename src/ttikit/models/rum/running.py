@@ -37,7 +37,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
     if isinstance(p.contact_time, str):
         notes.append(f"The {p.contact_time} contact time is a fit to the DHSC's histogram.")
     warnings = unused_warnings(p)
-    if (p.app_coverage or p.household_share) and "onset_to_trigger" not in p.model_fields_set:
+    if (p.instant_coverage or p.household_share) and "onset_to_trigger" not in p.model_fields_set:
         warnings.append("The app and the household are told from symptom onset; set onset_to_trigger to await a test.")
     tables = {"timing": lambda: _timing_table(p)}
     return Result("rum", p, summary, tables=tables, seed=checked_seed(seed), notes=notes, warnings=warnings)
