@@ -3,6 +3,7 @@ import io
 import re
 import subprocess
 import sys
+import zipfile
 from contextlib import suppress
 from datetime import date, datetime
 
@@ -52,6 +53,8 @@ CLEAN = "id,place,rate\n007,Zürich,1.5\n008,Leeds,2\n"
         CLEAN.replace("008", "Places in the north\n008") + "Total,,3.5\n",
         CLEAN.replace("008", "id,place,rate\n008"),
         CLEAN.replace("007", '="007"'),
+        CLEAN.replace("007", ",,-\n007"),
+        CLEAN.replace("007", "---,-----,----\n007"),
         ", RATE ,Place,ID\n0,1.5,Zürich,007\n1,2,Leeds,008",
         '"id" "place" "rate"\n"1" "007" "Zürich" 1.5\n"2" "008" "Leeds" 2\n',
     ],
@@ -96,7 +99,7 @@ def test_a_damaged_file_is_refused(content, message):
         (["1.234,5", "1.000"], [1234.5, 1000]),
         (["1 234", "1'000", "1,23,456"], [1234, 1000, 123456]),
         (["0,125", "1,234"], [0.125, 1.234]),
-        (["80%", "1E-3", "−2", "1.234"], [0.8, 0.001, -2, 1.234]),
+        (["80%", "1E-3", "−2", "1.25", "1.234"], [0.8, 0.001, -2, 1.25, 1.234]),
         (["NA", "-", ".", "", "1"], [np.nan] * 4 + [1]),
     ],
 )
@@ -113,6 +116,7 @@ def test_numbers(cells, expected):
         ("1e999", "infinite"),
         ("NaN", "'NaN'"),
         ("1,234", "1.234 or 1234"),
+        ("1.234", "1.234 or 1234"),
         ("0¹", "not a number"),
     ],
 )
@@ -173,6 +177,40 @@ def test_a_workbook_keeps_its_types_and_row_numbers():
         assert read.dates("day").tolist() == [date(2021, 2, 1), date(2021, 3, 14)]
     with pytest.raises(InputError, match="several sheets: cover, data"):
         table(content, "t.xlsx")
+
+
+@pytest.mark.parametrize(("cell", "shown"), [("#DIV/0!", "#DIV/0!"), ("=1+1", "#UNCALCULATED!")])
+def test_a_failed_formula_is_not_a_blank(cell, shown):
+    read = table(workbook(data=[["x", "y"], [1, 2], [cell, 3], [None, 4]]), "t.xlsx")
+    assert read.text("x").tolist() == ["1", shown, None]
+
+
+def test_ods():
+    def cell(kind, value, shown):
+        attribute = {"string": "string-value", "date": "date-value"}.get(kind, "value")
+        return f'<table:table-cell office:value-type="{kind}" office:{attribute}="{value}"><text:p>{shown}</text:p>'
+
+    rows = [
+        [("string", name, name) for name in ("id", "x", "share", "day")],
+        [("string", "007", "007"), ("float", 1.234, "1,234"), ("percentage", 0.8, "80%"), ("date", "2021-02-01", "?")],
+    ]
+    lines = ("".join(cell(*each) + "</table:table-cell>" for each in row) for row in rows)
+    body = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
+    # LibreOffice pads a sheet with repeated empty rows.
+    body += '<table:table-row table:number-rows-repeated="1048574"><table:table-cell/></table:table-row>'
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="Data">'
+            f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+    for name in ("t.ods", "t.ods:data"):
+        read = table(buffer.getvalue(), name)
+        assert (read.text("id")[0], read.numbers("x")[0], read.numbers("share")[0]) == ("007", 1.234, 0.8)
+        assert read.dates("day").tolist() == [date(2021, 2, 1)]
 
 
 def test_parquet(tmp_path):

@@ -17,6 +17,7 @@ from ttikit.core.result import records
 from ttikit.inputs.documents import parse_setting
 from ttikit.inputs.sniffing import match_key
 from ttikit.inputs.tables import Table, read_table
+from ttikit.inputs.values import quote
 
 MAX_POINTS = 1_000_000
 
@@ -118,7 +119,13 @@ def points_from(subject: Subject, vary: Mapping[str, Any] | None, table: Any) ->
 def _read_rows(subject: Subject, path: str) -> tuple[list[dict[str, Any]], dict[str, Sequence[Any]], list[str]]:
     known = {match_key(key): key for key in (*subject.keys(), PRESET)}
     table = read_table(path, expect=known.values())
-    columns, labels, warnings = {}, {}, []
+    if not 1 <= len(table) <= MAX_POINTS:
+        raise InputError(f"{table.name} has {len(table):,} points; it needs from 1 to {MAX_POINTS:,}.")
+    columns, labels, warnings = {}, {}, table.encoding_warnings(*filter(None, table.headers))
+    if table.notes:
+        # A row with only a long label may have been meant as the starting point.
+        shown = ", ".join(map(str, table.notes[:10])) + ("..." if table.notes[10:] else "")
+        warnings.append(f"{table.name}: rows that read as notes or totals are not run ({shown}).")
     for header in filter(None, table.headers):
         key = known.get(match_key(header), header.strip())
         try:
@@ -139,11 +146,13 @@ def _column(subject: Subject, table: Table, header: str, key: str) -> list[Any]:
     """A column's values, with None for blanks, which leave the parameter as it is."""
     field, texts = subject.field(key), table.text(header)
     kinds = set() if field is None else set(types_of(field))
+    for index, cell in enumerate(table.cells(header)):
+        if cell.lower() in ("nan", "#n/a"):
+            # A failed formula must not pass for a choice to keep the starting value.
+            raise table.error(index, header, f"{quote(cell)} is no value. Give one, or leave the cell blank.")
     if bool in kinds:
-        return [
-            None if text is None else bool(flag)
-            for text, flag in zip(texts, table.flags(header, missing=False), strict=True)
-        ]
+        flags = iter(table.where(texts.astype(bool)).flags(header).tolist())
+        return [None if text is None else next(flags) for text in texts]
     values = [text and (parse_setting(f"value={text}")[1] if text[0] in "{[" else text) for text in texts]
     if field is not None and kinds & {int, float, Delay}:
         # Words such as "none" or "october", and inline tables, may stand among the numbers.

@@ -18,7 +18,7 @@ _DAY = ("sday_part_number", "study_day", "diary_day", "sday_id", "wave")
 
 def _index(table: Table, column: str) -> dict[str, int]:
     index: dict[str, int] = {}
-    for i, key in enumerate(table.text(column)):
+    for i, key in enumerate(table.identifiers(column)):
         if key is None:
             raise table.error(i, column, "the identifier is missing. Give one, or remove the row.")
         if index.setdefault(key, i) != i:
@@ -35,26 +35,29 @@ def _countries(people: Table, households: str | None, warnings: list[str]) -> ND
     if not homes.find(*COUNTRY):
         return read_countries(people)
     index, countries = _index(homes, "hh_id"), read_countries(homes)
-    keys = people.text("hh_id")
+    keys = people.identifiers("hh_id")
     if homeless := sum(key not in index for key in keys):
         warnings.append(
             f"{people.name}: no household in {homes.name}, and so no country, for "
             f"{plural(homeless, 'person', 'people')}."
         )
-    return np.array([countries[index[key]] if key in index else "" for key in keys], dtype=object)
+    return np.array([countries[index[key]] if key and key in index else "" for key in keys], dtype=object)
 
 
-def _settings(contacts: Table) -> Ints:
+def _settings(contacts: Table, warnings: list[str]) -> Ints:
     home = contacts.flags("cnt_home", missing=False)
     columns = [c for c in ("cnt_work", "cnt_school") if contacts.find(c)] or ["cnt_work"]
     work = np.any([contacts.flags(column, missing=False) for column in columns], axis=0)
+    if len(columns) == 1:
+        absent = "cnt_school" if columns == ["cnt_work"] else "cnt_work"
+        warnings.append(f"{contacts.name} has no column '{absent}', so any such contacts count as other.")
     return np.where(home, HOME, np.where(work, WORK, OTHER))
 
 
 def _days(table: Table, column: str | None, index: dict[str, int]) -> list[tuple[int, str | None]]:
     """Each row's person (-1 if unknown) and diary day."""
-    days = table.text(column) if column else [None] * len(table)
-    return [(index.get(key, -1), day) for key, day in zip(table.text("part_id"), days, strict=True)]
+    days = table.identifiers(column) if column else [None] * len(table)
+    return [(index.get(key or "", -1), day) for key, day in zip(table.identifiers("part_id"), days, strict=True)]
 
 
 def read_diaries(paths: Mapping[str, str], warnings: list[str]) -> Diaries:
@@ -85,7 +88,7 @@ def read_diaries(paths: Mapping[str, str], warnings: list[str]) -> Diaries:
     person = np.array([day[0] for day in days], dtype=np.int64)
     rows_met = np.array([row_of.get(day, -1) for day in met], dtype=np.int64)
     counts = np.zeros((len(days), 3))
-    np.add.at(counts, (rows_met[rows_met >= 0], _settings(contacts)[rows_met >= 0]), 1)
+    np.add.at(counts, (rows_met[rows_met >= 0], _settings(contacts, warnings)[rows_met >= 0]), 1)
 
     if listed is not None and link is None:
         # The contacts do not say which day they fell on, so each diary becomes its average day.

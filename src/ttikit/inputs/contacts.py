@@ -9,7 +9,7 @@ from ttikit.core.errors import InputError
 from ttikit.inputs import files
 from ttikit.inputs.contact_counts import age_in_name, read_counts
 from ttikit.inputs.contact_diaries import read_diaries
-from ttikit.inputs.participants import assemble
+from ttikit.inputs.participants import assemble, country_key
 from ttikit.inputs.sniffing import normalise
 from ttikit.inputs.survey import Survey
 from ttikit.inputs.tables import split_sheet
@@ -29,7 +29,7 @@ def read_survey(path: str, country: str = "") -> Survey:
     else:
         members = (path,)
     prints = tuple([files.fingerprint(split_sheet(member)[0]) for member in members])
-    return _read(path, members, country.strip().upper(), prints)
+    return _read(path, members, country_key(country), prints)
 
 
 @lru_cache(maxsize=256)

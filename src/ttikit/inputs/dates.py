@@ -67,7 +67,7 @@ def parse_dates(values: Sequence[str], order: DateOrder | None = None) -> list[d
     if order is not None:
         chosen = ("day-first", "month-first").index(order)
         if misfit := misfits[chosen]:
-            raise CellError(misfit, f"{quote(misfit)} is not a {order} date. Check the date order.")
+            raise CellError(misfit, f"{quote(misfit)} is not a {order} date. Check date_order.")
     elif misfits[0] and misfits[1]:
         raise CellError(
             misfits[0],
@@ -81,6 +81,6 @@ def parse_dates(values: Sequence[str], order: DateOrder | None = None) -> list[d
                 raise CellError(
                     value,
                     f"{quote(value)} could be {' or '.join(options)}, and no other date settles it. "
-                    "Set the date order to day-first or month-first, or write dates as 2021-03-31.",
+                    'Set date_order to "day-first" or "month-first", or write dates as 2021-03-31.',
                 )
     return [readings[value][chosen] if value in readings else None for value in values]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 
 from ttikit.core.errors import InputError
 
@@ -49,6 +50,16 @@ def _code_page(data: bytes) -> str:
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "latin-1"
+
+
+def guess_warnings(name: str, guessed: str | None, texts: Iterable[str | None]) -> list[str]:
+    """Nothing in a file proves its code page, so show the user one of the `texts` that depend on it."""
+    if guessed is None or guessed.startswith("utf"):
+        return []
+    sample = next((text for text in texts if text and not text.isascii()), None)
+    if sample is None:
+        return []
+    return [f"{name} was read as {guessed}, giving '{sample:.60}'. If that is garbled, save the file as UTF-8."]
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:

@@ -51,6 +51,9 @@ def read_document(path: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"{name} must hold settings by name, not a list or a single value.")
     _check(document, name, ())
+    # The version is checked before any field is converted, and some editors write it as 1.0 or "1".
+    if version := re.fullmatch(r"(\d{1,6})(?:\.0)?", str(document.get("format_version"))):
+        document["format_version"] = int(version[1])
     return document
 
 

@@ -5,10 +5,12 @@ import io
 import re
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from datetime import datetime, time
 from decimal import Decimal
 from pathlib import Path
 from typing import TypeAlias
+from xml.etree import ElementTree
 
 from ttikit.core.errors import InputError, suggest
 from ttikit.inputs.sniffing import HEAD_ROWS, match_key
@@ -17,6 +19,12 @@ MAX_CELLS = 50_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 
 Grid: TypeAlias = list[list[str]]
+
+# An error, or a formula that was never calculated (text formulas may rightly be empty).
+_FAILED_CELL = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:[^<>]* t="e"[^<>]*>(?:<f[^<>]*>(?:[^<]*</f>)?)?<v>(#[^<]{1,20})</v>'
+    rb'|(?![^<>]* t="str")[^<>]*><f[^<>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>)'
+)
 
 
 class StoredNumber(str):
@@ -78,6 +86,22 @@ def _unwrap(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and re.fullmatch(r'="[^"]*"', cell) else cell
 
 
+def _failed_cells(data: bytes, title: str) -> Iterator[tuple[int, int, str]]:
+    """The row, column (both from 0) and text of each xlsx cell that calamine would pass off as blank."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+            ids = {v for sheet in sheets if sheet.get("name") == title for k, v in sheet.items() if k.endswith("}id")}
+            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+            target = next((link.get("Target", "") for link in links if link.get("Id") in ids), "")
+            content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+    except (KeyError, zipfile.BadZipFile, ElementTree.ParseError):
+        return  # Another kind of workbook.
+    for match in _FAILED_CELL.finditer(content):
+        column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(match[1])))
+        yield int(match[2]) - 1, column - 1, (match[3] or b"#UNCALCULATED!").decode("ascii", "replace")
+
+
 def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> Grid:
     """One sheet of a workbook: the one named, the only one with a table, or the only one with `expect`."""
     from python_calamine import CalamineError, CalamineWorkbook
@@ -101,7 +125,10 @@ def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> 
             content = book.get_sheet_by_name(title)
             if content.end is not None:
                 _check_size((content.end[0] + 1) * (content.end[1] + 1), name)
-                grids[title] = [list(map(_cell, row)) for row in content.to_python(skip_empty_area=False)]
+                grid = grids[title] = [list(map(_cell, row)) for row in content.to_python(skip_empty_area=False)]
+                for row, column, text in _failed_cells(data, title):
+                    if 0 <= row < len(grid) and column < len(grid[row]):
+                        grid[row][column] = text
     except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
         raise InputError(
             f"{name} cannot be read as a workbook ({error}). If it is a zip archive, unpack it; "

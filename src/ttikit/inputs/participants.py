@@ -89,13 +89,18 @@ def read_ages(table: Table) -> Floats | None:
     return merged
 
 
+def country_key(country: str) -> str:
+    """What two spellings of one country share, such as `U.K.` and `uk`."""
+    return " ".join(plain(country).replace(".", "").upper().split())
+
+
 def read_countries(table: Table) -> NDArray[np.object_]:
     """Each row's country in capitals, or "" if it has none."""
     column = table.find(*COUNTRY)
     if column is None:
         return np.full(len(table), "", dtype=object)
     # NA is also Namibia, so it stays selectable.
-    codes = table.parse(column, lambda vs: ["" if is_missing(v) and v != "NA" else v.upper() for v in vs])
+    codes = table.parse(column, lambda vs: ["" if is_missing(v) and v != "NA" else country_key(v) for v in vs])
     return np.array(codes, dtype=object)
 
 

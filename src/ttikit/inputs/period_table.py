@@ -62,7 +62,8 @@ def read_period_table(path: str, date_order: DateOrder | None, decimal: str | No
 
 @lru_cache(maxsize=8)
 def _read(path: str, date_order: DateOrder | None, decimal: str | None, _: Hashable) -> PeriodTable:
-    return _checked(read_table(path, expect=(*_LABELS, *_MAXIMA), decimal=decimal), date_order)
+    table = read_table(path, expect=(*_LABELS, *_MAXIMA), decimal=decimal, has_decimal_option=True)
+    return _checked(table, date_order)
 
 
 def period_table_of(
@@ -72,7 +73,8 @@ def period_table_of(
     headers = list(dict.fromkeys(key for row in rows for key in row))
     cells = [["" if row.get(key) is None else str(row[key]) for key in headers] for row in rows]
     grid = np.array(cells, dtype=object).reshape(len(rows), len(headers))
-    return _checked(Table("the period table", headers, np.arange(1, len(rows) + 1), grid, decimal), date_order)
+    table = Table("the period table", headers, np.arange(1, len(rows) + 1), grid, decimal, has_decimal_option=True)
+    return _checked(table, date_order)
 
 
 def _checked(table: Table, date_order: DateOrder | None) -> PeriodTable:
@@ -107,7 +109,7 @@ def _checked(table: Table, date_order: DateOrder | None) -> PeriodTable:
         regions[order] if "region" in found else None,
         {name: column[order] for name, column in values.items()},
         tuple(dict.fromkeys(filter(None, table.text("source"))))[:10] if "source" in found else (),
-        tuple(_unread(table, found)),
+        (*_unread(table, found), *table.encoding_warnings(*(name for name in ("region", "source") if name in found))),
     )
 
 

@@ -165,13 +165,16 @@ def find_notes(rows: Sequence[Sequence[str]], width: int) -> set[int]:
         lone.add(full.pop())
 
     notes = set(marked)
+    if width > 1 and rows and any(rows[0]) and not "".join(rows[0]).strip("-–—="):
+        # A rule under the header, or a row of units where there are none.
+        notes.add(0)
     shapes: dict[int, set[str]] = {}
     end = full[-1] if full else -1
     spaced = len(full) > 1 and not any(rows[end - 1])
     for i in sorted(lone - marked):
         cell = firsts[i]
         column = rows[i].index(cell)
-        if is_value(cell) or is_missing(cell) or not re.search(r"[^\W\d]{3}", cell):
+        if is_value(cell) or is_missing(cell) or cell.startswith("{") or not re.search(r"[^\W\d]{3}", cell):
             continue
         if column not in shapes:
             shapes[column] = {_shape(rows[j][column]) for j in full[:5000] if column < len(rows[j])}

@@ -1,5 +1,6 @@
 """A table of text cells whose columns are converted on request, with errors that say where."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,9 +12,18 @@ from numpy.typing import NDArray
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.errors import InputError, suggest
 from ttikit.inputs.dates import DateOrder, parse_dates
+from ttikit.inputs.decoding import guess_warnings
 from ttikit.inputs.grids import StoredNumber
 from ttikit.inputs.sniffing import match_key, normalise
-from ttikit.inputs.values import CellError, decimal_marks, is_missing, parse_flags, parse_numbers, quote
+from ttikit.inputs.values import (
+    CellError,
+    UnclearDecimalError,
+    decimal_marks,
+    is_missing,
+    parse_flags,
+    parse_numbers,
+    quote,
+)
 
 T = TypeVar("T")
 
@@ -28,6 +38,10 @@ class Table:
     grid: NDArray[np.object_]
     decimal: str | None = None
     separator: str | None = None
+    has_decimal_option: bool = False
+    guessed_encoding: str | None = None
+    # The numbers of the rows that were left out as notes.
+    notes: Sequence[int] = ()
     # Rows left out by `where` still show how the file writes its dates and numbers.
     whole: "Table | None" = None
 
@@ -74,6 +88,14 @@ class Table:
         texts = self.parse(column, lambda values: [None if is_missing(v) else str(v) for v in values])
         return np.array(texts, dtype=object)
 
+    def identifiers(self, column: str | int) -> list[str | None]:
+        """Text, without the `.0` that pandas adds to whole numbers in a column with a gap."""
+        return [text and re.sub(r"^(\d+)\.0$", r"\1", text) for text in self.text(column)]
+
+    def encoding_warnings(self, *columns: str) -> list[str]:
+        """For columns whose text is shown in results."""
+        return guess_warnings(self.name, self.guessed_encoding, (c for column in columns for c in self.cells(column)))
+
     def numbers(
         self,
         column: str | int,
@@ -87,7 +109,8 @@ class Table:
         def parse(values: list[str]) -> list[float]:
             typed = [v for v in values if not isinstance(v, StoredNumber) or not np.isfinite(float(v))]
             hint = self._decimal_hint if any("," in v or "." in v for v in typed) else None
-            parsed = parse_numbers(typed, self.decimal, hint=hint, trust_point=self.separator != ";")
+            # Where 1.234 means over a thousand, spreadsheets separate columns with anything but commas.
+            parsed = parse_numbers(typed, self.decimal, hint=hint, trust_point=self.separator in (None, ",", " "))
             known = dict(zip(typed, parsed, strict=True))
             return [known[v] if v in known else float(v) for v in values]
 
@@ -138,7 +161,9 @@ class Table:
         try:
             parsed = dict(zip(distinct, parser(distinct), strict=True))
         except CellError as error:
-            raise self.error(cells.index(error.value), column, error.reason) from None
+            settable = self.has_decimal_option and isinstance(error, UnclearDecimalError)
+            reason = error.reason + (' Or set decimal to "." or ",".' if settable else "")
+            raise self.error(cells.index(error.value), column, reason) from None
         return [parsed[cell] for cell in cells]
 
     @cached_property

@@ -8,7 +8,7 @@ import numpy as np
 
 from ttikit.core.errors import InputError
 from ttikit.inputs import files
-from ttikit.inputs.decoding import decode
+from ttikit.inputs.decoding import decode, detect_encoding
 from ttikit.inputs.grids import MAX_CELLS, Grid, parquet_grid, sheet_grid, text_grid
 from ttikit.inputs.sniffing import find_header, find_notes, sniff_separator
 from ttikit.inputs.table import Table
@@ -31,42 +31,48 @@ def read_table(
     expect: Iterable[str] = (),
     header: bool | None = True,
     decimal: str | None = None,
+    has_decimal_option: bool = False,
     encoding: str | None = None,
 ) -> Table:
     """Read a table, leaving out titles, notes and empty rows.
 
     `expect` lists column names that help to find the header row and the sheet. `header=None` accepts a file
     with or without one. The format is told from the content, as extensions are often wrong.
+    `has_decimal_option` says that the user can set `decimal`, so that messages may offer it.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not '{decimal}'.")
     file, sheet = split_sheet(path)
     name = PurePath(file).name + (f":{sheet}" if sheet else "")
     data, names = files.read_bytes(file), list(expect)
-    separator = None
+    separator = guessed = None
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\x00" in data[:4096]):
         headers, *body = parquet_grid(data, name)
         cells = np.array(body, dtype=object).reshape(len(body), len(headers))
-        return Table(name, headers, np.arange(1, len(body) + 1), cells, decimal)
+        return Table(name, headers, np.arange(1, len(body) + 1), cells, decimal, None, has_decimal_option)
     if data.startswith(_WORKBOOK):
         grid = sheet_grid(data, sheet, name, names)
     elif sheet is not None:
         raise InputError(f"{PurePath(file).name} is not a workbook, so it has no sheet '{sheet}'.")
     else:
-        text = decode(data, name, encoding)
+        guessed = None if encoding else detect_encoding(data)
+        text = decode(data, name, encoding or guessed)
         separator = sniff_separator(text, names)
         grid = text_grid(text, separator, name)
         if re.match(r'"?sep=', text, re.IGNORECASE):
             grid[0] = []
     if not any(map(any, grid)):
         raise InputError(f"{name} is empty.")
-    headers, numbers, body = _cut_out(grid, names, header, name)
+    headers, numbers, body, notes = _cut_out(grid, names, header, name)
     cells = np.array(body, dtype=object).reshape(len(body), len(headers))
-    return Table(name, headers, np.array(numbers, dtype=np.int64), cells, decimal, separator)
+    rows = np.array(numbers, dtype=np.int64)
+    return Table(name, headers, rows, cells, decimal, separator, has_decimal_option, guessed, notes)
 
 
-def _cut_out(grid: Grid, expect: list[str], header: bool | None, name: str) -> tuple[list[str], list[int], Grid]:
-    """The headers, and the numbers and cells of the data rows, all of one width."""
+def _cut_out(
+    grid: Grid, expect: list[str], header: bool | None, name: str
+) -> tuple[list[str], list[int], Grid, list[int]]:
+    """The headers, the numbers and cells of the data rows, all of one width, and the numbers of the notes."""
     start, named = find_header(grid, expect)
     if header and not named:
         raise InputError(f"{name}, row {start + 1}: this row holds data. Add a row of column names above it.")
@@ -108,4 +114,4 @@ def _cut_out(grid: Grid, expect: list[str], header: bool | None, name: str) -> t
     used = [i for i in range(width) if headers[i] or any(row[i] for row in body)]
     if len(used) < width:
         headers, body = [headers[i] for i in used], [[row[i] for i in used] for row in body]
-    return headers, list(kept), body
+    return headers, list(kept), body, [start + named + i + 1 for i in sorted(notes)]

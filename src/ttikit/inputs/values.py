@@ -44,6 +44,10 @@ class CellError(ValueError):
         return self.reason
 
 
+class UnclearDecimalError(CellError):
+    """Only some inputs have a `decimal` option, so it is for the caller to offer it."""
+
+
 def quote(cell: str) -> str:
     """A cell as a message shows it."""
     return f"'{cell}'" if len(cell) <= 60 else f"'{cell[:57]}...'"
@@ -112,17 +116,17 @@ def _number(value: str, decimal: str | None, trust_point: bool) -> float:
     number = _read(value, decimal or ".")
     if number is None:
         if is_number(value):
-            raise CellError(value, f"{quote(value)} does not fit the decimal mark '{decimal}'.")
+            raise CellError(value, f"{quote(value)} does not fit the file's decimal mark, '{decimal}'.")
         if plain(value).lower().lstrip("+-") not in ("inf", "infinity", "∞"):
             raise CellError(value, f"{quote(value)} is not a number. Correct it, or remove the row.")
     if number is None or math.isinf(number):
         raise CellError(value, f"{quote(value)} is infinite. Give a finite number.")
     if decimal is None and ("," in value or ("." in value and not trust_point)):
         low, high = sorted((number, _read(value, ",") or number))
-        raise CellError(
+        raise UnclearDecimalError(
             value,
-            f"{quote(value)} could be {low:g} or {high:g}. Save the file without thousands separators and "
-            "with commas between columns and decimal points, or state the decimal mark.",
+            f"{quote(value)} could be {low:g} or {high:g}. Save the file as comma-separated CSV, "
+            "with decimal points and no thousands separators.",
         )
     return number
 

@@ -31,10 +31,12 @@ def digest(column: str) -> str:
     )
     trimmed = f"""regexp_replace(trim({column}, {_SPACES}), '^="(.*)"$', '\\1')"""
     text = f"(CASE WHEN {untidy} THEN {trimmed} ELSE {column} END)"
+    # pandas adds `.0` to whole numbers in a column with a gap, which would then match nobody in the other list.
+    whole = rf"CASE WHEN ends_with({text}, '.0') THEN regexp_replace({text}, '^(\d+)\.0$', '\1') ELSE {text} END"
     marks = sorted({*MISSING_MARKS, "unknown"})
     lengths = ", ".join(map(str, sorted({len(mark.encode()) for mark in marks})))
     missing = f"(strlen({text}) IN ({lengths}) AND lower({text}) IN ({', '.join(map(literal, marks))}))"
-    return f"CASE WHEN {missing} THEN NULL ELSE md5_number({text}) END"
+    return f"CASE WHEN {missing} THEN NULL ELSE md5_number({whole}) END"
 
 
 def _text(role: str) -> str:
@@ -96,7 +98,7 @@ def coded(
 
 def word(value: str) -> str:
     """What two spellings of one category share."""
-    return re.sub(r"[\s_-]+", "", re.sub(r"(?<=\d)[.,]0+$", "", plain(value).casefold()))
+    return re.sub(r"[\s_-]+", "", re.sub(r"(?<=\d)(?:[.,]0+)?(?:e\+0+)?$", "", plain(value).casefold()))
 
 
 def _codes(role: str, values: list[str], source: Cases | Contacts, regions: Sequence[str]) -> list[int | None]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ttikit.inputs.decoding import guess_warnings
 from ttikit.inputs.records import godata
 from ttikit.inputs.records.coding import coded, distinct_values
 from ttikit.inputs.records.config import Config
@@ -50,6 +51,8 @@ def load_events(
     distinct = {name: distinct_values(db, view) for name, view in views.items()}
     advance(1)
     regions = sorted({r.strip() for found in distinct.values() for r in found.get("region", ()) if not is_missing(r)})
+    for name, view in views.items():
+        ledger.warnings.extend(guess_warnings(view.file, view.guessed_encoding, distinct[name].get("region", ())))
     db.rows("CREATE TABLE events (person UHUGEINT, event BIGINT, blanks UTINYINT)")
     ledger.read |= {name: view.rows for name, view in views.items()}
     for name, source in lists.items():

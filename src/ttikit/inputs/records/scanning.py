@@ -34,6 +34,7 @@ class View:
     file: str
     headers: Mapping[str, str]
     rows: int
+    guessed_encoding: str | None
 
 
 def open_view(db: Database, sql: str, path: str, roles: Mapping[str, str], encoding: str | None) -> View:
@@ -42,7 +43,7 @@ def open_view(db: Database, sql: str, path: str, roles: Mapping[str, str], encod
     name, wanted = PurePath(path).name, list(roles.values())
     files.fingerprint(file)
 
-    def view(scan: str, headers: Sequence[str]) -> View:
+    def view(scan: str, headers: Sequence[str], guessed: str | None = None) -> View:
         places = _places(headers, roles, name, sql)
         columns = ", ".join(f"coalesce(c{at}, '') AS {role}_" for role, at in places.items())
         filled = ", ".join(f"c{at}" for at in range(len(headers)))
@@ -52,15 +53,14 @@ def open_view(db: Database, sql: str, path: str, roles: Mapping[str, str], encod
             f"CREATE OR REPLACE VIEW {sql} AS SELECT {columns} FROM {scan} "
             f"WHERE coalesce({filled}) IS NOT NULL AND NOT ({repeat})"
         )
-        return View(
-            sql, name, {role: headers[at] for role, at in places.items()}, db.value(f"SELECT count(*) FROM {sql}")
-        )
+        named = {role: headers[at] for role, at in places.items()}
+        return View(sql, name, named, db.value(f"SELECT count(*) FROM {sql}"), guessed)
 
     head, tail = _ends(file) if files.on_disk() else (b"", b"")
     copy = db.folder / f"{sql}.csv"
     if not head or sheet or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         table = read_table(path, expect=wanted, encoding=encoding)
-        return view(_written(copy, table.grid.tolist(), len(table.headers)), table.headers)
+        return view(_written(copy, table.grid.tolist(), len(table.headers)), table.headers, table.guessed_encoding)
     if head.startswith(b"PAR1") and (tail.endswith(b"PAR1") or b"\x00" in head):
         try:
             return view(*_parquet(db, file))
@@ -77,7 +77,8 @@ def open_view(db: Database, sql: str, path: str, roles: Mapping[str, str], encod
             pass  # Python's reader is slower, but copes with more and can say what is wrong.
     if encoding is None and head.isascii() and codec == "utf-8":
         codec = _later_encoding(file)
-    return view(_written(copy, _tidied(file, name, codec, separator, start, headers), len(headers)), headers)
+    scan = _written(copy, _tidied(file, name, codec, separator, start, headers), len(headers))
+    return view(scan, headers, None if encoding else codec)
 
 
 def _ends(file: str) -> tuple[bytes, bytes]:
@@ -127,10 +128,12 @@ def _layout(head: bytes, codec: str, name: str, wanted: list[str]) -> tuple[Grid
 def _is_plain(grid: Grid, start: int, tail: bytes, separator: str) -> bool:
     """Whether DuckDB can take the file as it is: no notes below, and nothing above that spans lines."""
     last = tail.decode("utf-8", "replace").splitlines()[1:][-50:]
-    rows = grid[start + 1 : start + 200] + [[c.strip() for c in row] for row in csv.reader(last, delimiter=separator)]
+    top = grid[start + 1 : start + 200]
+    bottom = [[c.strip() for c in row] for row in csv.reader(last, delimiter=separator)]
     if any("\n" in cell for row in grid[: start + 1] for cell in row) or f'{separator} "'.encode() in tail:
         return False
-    return not find_notes(rows, len(grid[start]) - grid[start].count(""))
+    # In a short file the two overlap, and a total seen twice would not look like one.
+    return not any(find_notes(rows, len(grid[start]) - grid[start].count("")) for rows in (top, top + bottom))
 
 
 def _places(headers: Sequence[str], roles: Mapping[str, str], name: str, section: str) -> dict[str, int]:

@@ -178,10 +178,14 @@ class Rows:
 def read_rows(name: str, source: Dated, columns: Mapping[str, str | None], calendar: Calendar, ledger: Ledger) -> Rows:
     """`columns` maps the source's keys to the headers they name."""
     named = {key: column for key, column in {"date": source.date, "region": source.region, **columns}.items() if column}
-    table = read_table(source.file, expect=named.values(), decimal=source.decimal, encoding=source.encoding)
+    table = read_table(
+        source.file, expect=named.values(), decimal=source.decimal, has_decimal_option=True, encoding=source.encoding
+    )
     for key, column in named.items():
         try:
             table.require(column)
         except InputError as error:
             raise InputError(error.reason, f"{name}.{key}") from None
+    if source.region:
+        ledger.warnings.extend(w for w in table.encoding_warnings(source.region) if w not in ledger.warnings)
     return Rows(name, source, table, calendar, ledger)
