@@ -5,6 +5,7 @@ kill can tear at most the last line.
 """
 
 import json
+import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from typing import Any, BinaryIO
 
 from ttikit.core.errors import InputError
 from ttikit.core.result import check_format_version
+from ttikit.core.running import MAX_SEED
 from ttikit.core.version import __version__
 from ttikit.core.writing import write_text
 
@@ -25,8 +27,10 @@ Record = dict[str, Any]
 class Checkpoint:
     """`done` maps each finished point's index to its record."""
 
-    def __init__(self, path: str | os.PathLike[str], inputs: Mapping[str, Any], seed: int, seed_given: bool) -> None:
-        self.path, self.seed = Path(path), seed
+    def __init__(
+        self, path: str | os.PathLike[str], inputs: Mapping[str, Any], points: int, seed: int, seed_given: bool
+    ) -> None:
+        self.path, self.seed, self._points = Path(path), seed, points
         self.done: dict[int, Record] = {}
         self.warnings: list[str] = []
         inputs = json.loads(json.dumps(inputs))
@@ -53,6 +57,8 @@ class Checkpoint:
         if header.get("kind") != _KIND or not {"inputs", "seed", "version"} <= header.keys():
             raise InputError(f"{self.path} is not a sweep checkpoint; choose another name.")
         check_format_version(header.get("format_version"), FORMAT_VERSION, str(self.path))
+        if not isinstance(header["inputs"], dict) or not _is_whole(header["seed"], MAX_SEED + 1):
+            raise InputError(f"the checkpoint {self.path} is damaged at line 1; remove the file to start again.")
         differing = [name for name in inputs if header["inputs"].get(name) != inputs[name]]
         differing += ["seed"] * (seed_given and header["seed"] != self.seed)
         if differing:
@@ -68,7 +74,7 @@ class Checkpoint:
                 file.truncate(whole)
                 break
             record = _parsed(line)
-            if not isinstance(record.get("index"), int):
+            if not _is_record(record, self._points):
                 raise InputError(f"the checkpoint {self.path} is damaged at line {number}; remove that line.")
             self.done[record["index"]] = record
             whole += len(line)
@@ -86,6 +92,28 @@ class Checkpoint:
                     raise InputError(f"cannot write the checkpoint {self.path}: {error.strerror}.") from error
 
             yield store
+
+
+def _is_whole(value: Any, below: int) -> bool:
+    return type(value) is int and 0 <= value < below
+
+
+def _is_number(value: Any) -> bool:
+    return math.isfinite(value) if isinstance(value, float) else _is_whole(value, MAX_SEED)
+
+
+def _is_record(record: Record, points: int) -> bool:
+    summary, intervals = record.get("summary", {}), record.get("intervals", {})
+    messages = (record.get("notes", []), record.get("warnings", []), [record.get("error", "")])
+    return (
+        _is_whole(record.get("index"), points)
+        and ("summary" in record or "error" in record)
+        and isinstance(summary, dict)
+        and all(value is None or _is_number(value) for value in summary.values())
+        and isinstance(intervals, dict)
+        and all(isinstance(pair, list) and len(pair) == 2 and all(map(_is_number, pair)) for pair in intervals.values())
+        and all(isinstance(texts, list) and all(isinstance(text, str) for text in texts) for texts in messages)
+    )
 
 
 def _parsed(line: bytes) -> Record:

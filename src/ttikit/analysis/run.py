@@ -10,6 +10,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters import BaseParameters
 from ttikit.core.result import Result
 from ttikit.core.running import thread_count
+from ttikit.core.validation import check_keys
 from ttikit.inputs import files
 from ttikit.inputs.documents import read_document
 from ttikit.models import registry
@@ -33,6 +34,7 @@ def gather(model: str, source: ParameterSource = None, presets: Iterable[str] = 
             raise InputError(f"these are not parameters for {model}.")
         return source
     values = dict(source or {})
+    check_keys(values)
     if model == "assess" or is_scenario(values):
         if presets:
             raise InputError("presets do not apply to a scenario; set pathogen.preset or other keys instead.")

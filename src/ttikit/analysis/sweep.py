@@ -97,7 +97,7 @@ def sweep(
     grid, output = points_from(subject, vary, points), subject.output(of)
     store = None
     if checkpoint is not None:
-        store = Checkpoint(checkpoint, _identity(subject, grid), subject.seed, seed is not None)
+        store = Checkpoint(checkpoint, _identity(subject, grid), len(grid), subject.seed, seed is not None)
         subject = subject.with_seed(store.seed)
     collected = collect(subject, grid, scheduler, store)
     failed = collected.errors

@@ -13,7 +13,9 @@ class InputError(ValueError):
         self.key = key
 
     def __str__(self) -> str:
-        return f"{self.key}: {self.reason}" if self.key else self.reason
+        message = f"{self.key}: {self.reason}" if self.key else self.reason
+        # Quoted input may hold lone surrogates, which neither pydantic nor a stream can encode.
+        return message.encode("utf-8", "backslashreplace").decode()
 
     def under(self, parent: str) -> "InputError":
         """The same error, seen from the table that holds the key."""

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ttikit.core.errors import InputError, suggest
-from ttikit.core.validation import explain, tidy
+from ttikit.core.validation import check_keys, explain, tidy
 
 
 class BaseParameters(BaseModel):
@@ -53,6 +53,7 @@ class BaseParameters(BaseModel):
         """A copy with some values changed. Keys may be dotted: `{"programme.tracing_delay": 2}`."""
         if not changes:
             return self
+        check_keys(changes)
         values = self._given()
         nested: dict[str, dict[str, Any]] = {}
         for key, value in changes.items():

@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import copy_context
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError, StopIteration)
 
 V = TypeVar("V")
 # A frame, or what pandas makes one from; a function defers the work until someone asks for the table.
@@ -91,6 +93,7 @@ class Result:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _parameters: BaseParameters | Mapping[str, Any]
+    _loaded_from: str | None = None
 
     def __init__(
         self,
@@ -169,13 +172,26 @@ class Result:
 
     def save(self, path: str | os.PathLike[str], table: str | None = None) -> None:
         """Write .html (a report), .json, .xlsx, or one `table` as .csv or .parquet."""
-        presenter().save(self, path, table)
+        with self._presenting():
+            presenter().save(self, path, table)
 
     def __repr__(self) -> str:
-        return str(presenter().as_text(self))
+        with self._presenting():
+            return str(presenter().as_text(self))
 
     def _repr_html_(self) -> str:
-        return str(presenter().as_html_fragment(self))
+        with self._presenting():
+            return str(presenter().as_html_fragment(self))
+
+    @contextmanager
+    def _presenting(self) -> Iterator[None]:
+        """Only a page knows what it needs of a result, so some damage to a saved one shows no sooner."""
+        try:
+            yield
+        except _DAMAGE as error:
+            if self._loaded_from is None or isinstance(error, InputError):
+                raise
+            raise _not_a_result(self._loaded_from, error) from error
 
 
 def column_of(result: Result, table: str, name: str) -> tuple[Any, ...]:
@@ -202,7 +218,7 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def check_format_version(found: Any, newest: int, what: str) -> None:
-    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
+    if not isinstance(found, int) or isinstance(found, bool) or not 1 <= found < 2**63:
         raise InputError(f"{what} has no valid format_version.")
     if found > newest:
         raise InputError(f"{what} has format_version {found}; this release reads up to {newest}. Upgrade ttikit.")
@@ -214,14 +230,14 @@ def from_json(text: str | bytes, name: str) -> Result:
 
     types = {"number": "float64", "integer": "int64", "flag": "bool", "date": "datetime64[s]"}
     try:
-        stored = json.loads(text)
+        stored = json.loads(text, parse_float=_strict_float, parse_constant=_strict_float)
         check_format_version(stored.get("format_version"), FORMAT_VERSION, name)
         tables = {}
         for table, rows in stored["tables"].items():
             columns = stored.get("columns", {}).get(table, {})
             frame = pd.DataFrame(rows, columns=list(columns) or None)
             tables[table] = frame.astype({c: types[kind] for c, kind in columns.items() if kind in types})
-        return Result(
+        result = Result(
             stored["model"],
             dict(stored["parameters"]),
             stored["summary"],
@@ -232,8 +248,22 @@ def from_json(text: str | bytes, name: str) -> Result:
             warnings=stored.get("warnings", ()),
             version=stored["version"],
         )
+        if not all(isinstance(part, str) for part in (result.model, result.version, *result.notes, *result.warnings)):
+            raise TypeError("its model, version, notes and warnings must be text")
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{name} is not a result saved by ttikit as JSON: {cause}.") from None
+    except _DAMAGE as error:
+        raise _not_a_result(name, error) from None
+    result.__dict__["_loaded_from"] = name
+    return result
+
+
+def _strict_float(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(f"{text:.20} is not a finite number")
+    return number
+
+
+def _not_a_result(name: str, error: Exception) -> InputError:
+    cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+    return InputError(f"{name} is not a result saved by ttikit as JSON: {cause}.")

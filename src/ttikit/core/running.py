@@ -18,6 +18,7 @@ T = TypeVar("T")
 # JSON readers that hold numbers as doubles keep every whole number up to this.
 MAX_SEED = 2**53 - 1
 MAX_THREADS = 1024
+_SCRATCH_BYTES = 4_000_000_000
 
 
 def _whole(value: object, key: str, low: int, high: int) -> int:
@@ -38,6 +39,11 @@ def thread_count(threads: int | None) -> int:
     if threads is not None:
         return _whole(threads, "threads", 1, MAX_THREADS)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def threads_within_memory(threads: int | None, bytes_each: float) -> int:
+    """Fewer threads where each needs a lot of scratch space. Results do not depend on their number."""
+    return max(min(thread_count(threads), int(_SCRATCH_BYTES / bytes_each)), 1)
 
 
 class PerThread(Generic[T]):

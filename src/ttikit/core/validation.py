@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -16,13 +16,37 @@ from ttikit.core.fields import choices_of, range_of, types_of, unit_of
 _PERCENT = re.compile(r"(\d+(?:\.\d+)?)\s*%")
 # Three digits after the comma could be thousands, unless a lone zero comes before it.
 _DECIMAL_COMMA = re.compile(r"-?(?:\d+,(?:\d{1,2}|\d{4,})|0,\d+)(?:\s*%)?")
+# Beyond what a float holds, and well short of the longest integer that Python will print.
+_MAX_BITS = 2000
+_MAX_DEPTH = 32
 _types_of, _choices_of = cache(types_of), cache(choices_of)
+
+
+def check_keys(table: Iterable[Any], under: str | None = None) -> None:
+    for key in table:
+        if not isinstance(key, str):
+            raise InputError(f"keys must be text, not {type(key).__name__}.", under)
+
+
+def check_plain(key: str, value: Any, depth: int = 0) -> None:
+    """Refuse what could be neither passed on as keywords nor quoted in a message."""
+    if isinstance(value, int) and value.bit_length() > _MAX_BITS:
+        raise InputError("is far too large a number.", key)
+    if isinstance(value, dict | list | tuple):
+        if depth > _MAX_DEPTH:
+            raise InputError("is nested too deeply.", key)
+        if isinstance(value, dict):
+            check_keys(value, key)
+        for item in value.values() if isinstance(value, dict) else value:
+            if not isinstance(item, float):
+                check_plain(key, item, depth + 1)
 
 
 def tidy(key: str, value: Any, field: FieldInfo) -> Any:
     """The value in the form the field takes: "80%" as 0.8, "none" as None, "Never" as "never"."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
+    check_plain(key, value)
     if isinstance(value, bool) and bool not in _types_of(field):
         raise InputError(f"must not be {str(value).lower()}. Allowed: {range_of(field) or 'text'}.", key)
     if not isinstance(value, str) or str in _types_of(field):

@@ -52,7 +52,7 @@ def _charts(table: Any, keys: list[str], is_grid: bool, columns: dict[str, Outpu
     x = (numeric or varied)[0] if varied else None
     others = [key for key in varied if key != x]
     if x and (not others or (is_grid and len(others) == 1 and table[others[0]].nunique() <= _MOST_LINES)):
-        rest = [name for name in list(columns)[1:] if table[name].round(9).nunique() > 1][:6]
+        rest = [name for name in list(columns)[1:] if table[name].max() > table[name].min() + 1e-9][:6]
         panels = [_lines(table, x, others, name, columns[name]) for name in (main, *rest)]
         caption = "Shading is the output's interval." if f"{main}_lower" in table else ""
         more = [Chart("other-outputs", "The other outputs", panels[1:], columns=min(len(rest), 2))] if rest else []

@@ -33,6 +33,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         ("r_outbreak_mean", kernel.MEAN_RATIO, kernel.ONE),
     ):
         summary[name], intervals[name] = ratio_of_sums(moments, top, bottom, p.outbreaks)
+    intervals["averted"] = np.minimum(intervals["averted"], 1)
     risk = _risk_by_size(p, sizes, large)
     summary["threshold_cases"] = _first_half(risk["cases"], risk["p_large_outbreak"])
     intervals["threshold_cases"] = tuple(

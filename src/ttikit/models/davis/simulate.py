@@ -7,9 +7,9 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.ensemble import new_histograms
-from ttikit.core.errors import InputError
+from ttikit.core.errors import CannotRepresentError, InputError
 from ttikit.core.intervals import moments_of
-from ttikit.core.running import PerThread, in_chunks
+from ttikit.core.running import PerThread, in_chunks, threads_within_memory
 from ttikit.core.sampling import delay_table, negative_binomial_table
 from ttikit.core.streams import Stream, root_stream
 from ttikit.models.davis import kernel
@@ -19,6 +19,10 @@ from ttikit.scenario.simulation import ONGOING_DAYS
 from ttikit.scenario.timing import timing_of
 
 MAX_LINE_LIST = 10_000_000
+# An outbreak's last generation is up to max_cases × R, and cannot be interrupted.
+MAX_LAST_GENERATION = 100_000_000
+# The table of infections per case is about 30 times as long as R / dispersion.
+MAX_R_OVER_DISPERSION = 200_000
 
 
 class Simulated(NamedTuple):
@@ -28,6 +32,16 @@ class Simulated(NamedTuple):
     large: np.ndarray
     moments: Floats
     histograms: np.ndarray
+
+
+def _check_size(p: Parameters) -> None:
+    if p.max_cases * p.r > MAX_LAST_GENERATION:
+        raise CannotRepresentError(f"times R is above the limit of {MAX_LAST_GENERATION:,}.", "max_cases")
+    if p.symptomatic_r / p.dispersion > MAX_R_OVER_DISPERSION:
+        least = p.symptomatic_r / MAX_R_OVER_DISPERSION
+        raise CannotRepresentError(
+            f"must be above {least:.3g} when cases with symptoms infect {p.symptomatic_r:,.0f} each.", "dispersion"
+        )
 
 
 def _rules(p: Parameters) -> Rules:
@@ -74,6 +88,7 @@ def _run(p: Parameters, rules: Rules, root: Stream, start: int, stop: int, space
 
 
 def simulate(p: Parameters, seed: int, threads: int | None) -> Simulated:
+    _check_size(p)
     rules, root = _rules(p), root_stream(seed)
     # A chunk is at most a few hundredths of a second's work, unless a single outbreak is more.
     chunk = int(np.clip(650_000 / (p.max_cases * max(p.r, 1)), 1, 1000))
@@ -85,6 +100,7 @@ def simulate(p: Parameters, seed: int, threads: int | None) -> Simulated:
         sizes[start:stop], large[start:stop] = totals[:, kernel.SIZE], totals[:, kernel.LARGE]
         return moments_of(totals)
 
+    threads = threads_within_memory(threads, p.max_cases * kernel.STORED.itemsize)
     moments = reduce(np.add, in_chunks(work, p.outbreaks, chunk, threads, "Simulating outbreaks"))
     return Simulated(sizes, large, moments, reduce(np.add, (space.histograms for space in spaces.made.values())))
 

@@ -5,18 +5,25 @@ from numpy.typing import ArrayLike
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.distributions import weibull_from_moments
+from ttikit.core.errors import InputError
 from ttikit.core.intervals import Z
 from ttikit.models.kretzschmar import equations
 from ttikit.models.kretzschmar.parameters import ESTIMATES, Parameters
+from ttikit.scenario.daily import checked_whole_days
 
 # Chunks are this many array cells, whatever the infectious period.
 _CELLS = 1_000_000
+# The counts have an entry for every number of infections up to the largest.
+MAX_SAMPLED_R = 10_000
 
 
 def individual_numbers(p: Parameters, transmission: Floats, onset: Floats, generator: np.random.Generator) -> Ints:
     """How many of `p.cases` infect 0, 1, 2… people."""
     close, size = equations.susceptible_contacts(p, transmission)
-    remaining = equations.still_to_come(p, np.add(*equations.infections(p, transmission)))
+    by_day = np.add(*equations.infections(p, transmission))
+    if by_day.sum() > MAX_SAMPLED_R:
+        raise InputError(f"can be drawn only up to an R of {MAX_SAMPLED_R:,}, and R is {by_day.sum():,.0f}.", "cases")
+    remaining = equations.still_to_come(p, by_day)
     chances, hazards = zip(*equations.diagnosis_hazards(p, onset), strict=True)
     counts, chunk = np.zeros(1, dtype=np.int64), _CELLS // len(transmission)
     for people, diagnosis in zip(generator.multinomial(p.cases, chances), hazards, strict=True):
@@ -50,8 +57,9 @@ def uncertain_courses(p: Parameters, generator: np.random.Generator) -> equation
     scores = generator.standard_normal((p.samples, len(ESTIMATES)))
     drawn = np.maximum(estimate + scores * np.where(scores < 0, estimate - lower, upper - estimate) / Z, lower / 100)
     latent, days = equations.latent_days(p), len(p.transmission)
-    courses = []
-    for part in np.array_split(drawn, -(-p.samples * days**2 // _CELLS)):
+    waits = max(len(checked_whole_days(delay)) for delay in (p.close_tracing_delay, p.casual_tracing_delay))
+    courses, cells = [], max(days**2, (days + len(latent) + 2) * waits)
+    for part in np.array_split(drawn, -(-p.samples * cells // _CELLS)):
         transmission = np.minimum(sum(p.transmission) * daily_shape(part[:, 0], part[:, 1], latent, days), 1)
         onset = equations.hazard_of(p.symptomatic_share * daily_shape(part[:, 2], part[:, 3], latent, days))
         courses.append(equations.course_of(p, transmission, onset))

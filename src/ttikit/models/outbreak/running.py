@@ -26,6 +26,7 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
 
     scenario, seed = parameters or Scenario(), seed_or_new(seed)
     baseline, simulation, programme = baseline_of(scenario), scenario.simulation, scenario.programme
+    simulate.check_size(scenario, baseline.r_before)
     rules = calibrated_rules(scenario, baseline)
     simulated = simulate.simulate(rules, simulation.outbreaks, seed, threads)
     moments, large = simulated.moments, int(simulated.large.sum())
@@ -43,6 +44,7 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
         ("isolation_person_days_per_case", s.ISOLATION_DAYS, s.SINCE_START),
     ):
         summary[name], intervals[name] = ratio_of_sums(moments, top, bottom, simulation.outbreaks)
+    intervals["averted"] = np.minimum(intervals["averted"], 1)
     summary["p_large_outbreak"] = large / simulation.outbreaks
     for name, capacity, demand in (
         ("testing_overwhelmed_at", programme.test_capacity, "tests_per_case"),

@@ -9,12 +9,17 @@ from ttikit.core.arrays import Floats, Ints
 from ttikit.core.ensemble import new_histograms
 from ttikit.core.errors import CannotRepresentError
 from ttikit.core.intervals import moments_of
-from ttikit.core.running import PerThread, in_chunks
+from ttikit.core.running import PerThread, in_chunks, threads_within_memory
 from ttikit.core.streams import Stream, root_stream
 from ttikit.models.outbreak import kernel, state
 from ttikit.models.outbreak.state import Rules, World
+from ttikit.scenario.schema import Scenario
 
 MAX_PENDING_EVENTS = 100_000_000
+# One outbreak cannot be interrupted. It keeps a record of each case, and an event for each infection they cause.
+MAX_CASES = 3_000_000
+MAX_INFECTIONS = 20_000_000
+MAX_SYMPTOMATIC_R = 1000
 # Room for the cases that are kept after an outbreak is stopped, as a multiple of max_cases.
 _CASE_ROOM = 3
 
@@ -59,6 +64,19 @@ class Runner:
         return results
 
 
+def check_size(scenario: Scenario, r_before: float) -> None:
+    max_cases, key = scenario.simulation.max_cases, "simulation.max_cases"
+    if max_cases > MAX_CASES:
+        raise CannotRepresentError(f"is above the outbreak model's limit of {MAX_CASES:,}.", key)
+    if max_cases * r_before > MAX_INFECTIONS:
+        raise CannotRepresentError(f"times R is above the outbreak model's limit of {MAX_INFECTIONS:,}.", key)
+    if r_before > MAX_SYMPTOMATIC_R * scenario.pathogen.relative_infectiousness:
+        raise CannotRepresentError(
+            f"is so low that cases with symptoms would each infect over {MAX_SYMPTOMATIC_R:,}.",
+            "pathogen.asymptomatic_infectiousness",
+        )
+
+
 def simulate(rules: Rules, outbreaks: int, seed: int, threads: int | None) -> Simulated:
     root, runners = root_stream(seed), PerThread(lambda: Runner(rules))
     sizes, large = np.empty(outbreaks, np.int64), np.empty(outbreaks, np.bool_)
@@ -69,6 +87,8 @@ def simulate(rules: Rules, outbreaks: int, seed: int, threads: int | None) -> Si
         return moments_of(results)
 
     chunk = int(np.clip(300_000 / (rules.max_cases * max(rules.outside_rate, 1)), 1, 1000))
+    bytes_per_case = _CASE_ROOM * state.CASE.itemsize + 4 * max(rules.outside_rate, 1) * state.EVENT.itemsize
+    threads = threads_within_memory(threads, rules.max_cases * bytes_per_case)
     moments = reduce(np.add, in_chunks(work, outbreaks, chunk, threads, "Simulating outbreaks"))
     worlds = [runner.world for runner in runners.made.values()]
     histograms, by_incidence = (

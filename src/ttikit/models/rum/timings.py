@@ -15,6 +15,8 @@ from ttikit.models.rum.parameters import CONTACT_TIMES, Parameters, Screening
 from ttikit.scenario.timing import timing_of
 
 _ASHCROFT = Delay(family="gamma", shape=97.1875, rate=3.71875, shift=-25.625)
+# In days. However rare the longest wait, the grid needs an entry for every hour up to it.
+_LONGEST_STRETCH = 200 * MAX_DAYS
 
 
 class Infection(NamedTuple):
@@ -61,7 +63,11 @@ def _contact_time(p: Parameters) -> Hourly:
     stages = given if isinstance(given, tuple) else (given,)
     scaled = hourly(stages[p.unscaled_stages :])
     now = scaled.quantile(p.reached_share)
-    if now <= 0 or scaled.quantile(0.999) / now * p.reached_within > MAX_DAYS:
+    if (
+        now <= 0
+        or scaled.quantile(0.999) / now * p.reached_within > MAX_DAYS
+        or scaled.hours[-1] / now * p.reached_within > _LONGEST_STRETCH
+    ):
         raise InputError("contact_time cannot be stretched to meet this.", "reached_within")
     scaled = scaled.scaled(p.reached_within * HOURS / now)
     return hourly(stages[: p.unscaled_stages]) + scaled if p.unscaled_stages else scaled
