@@ -204,6 +204,12 @@ def test_extreme_parameters_give_a_result_in_range_or_a_refusal(subject, tmp_pat
     check()
 
 
+def test_a_delay_with_a_heavy_tail_can_still_be_improved():
+    delay = {"family": "weibull", "shape": 0.1, "scale": 1e-6}
+    result = ttikit.assess(ttikit.Scenario().replace({"programme.onset_to_isolation": delay}), models="rum")
+    assert "programme.onset_to_isolation" in set(result.tables["improvements"]["key"])
+
+
 _EARLY = {"family": "uniform", "min": 0, "max": 5.2}
 
 
@@ -307,7 +313,7 @@ def damaged(draw, content):
     if choose.random() < 0.1:
         return draw(st.sampled_from([b"", b"PK\x03\x04", b"PAR1", b"\x1f\x8b", b"\xff\xfe"])) + draw(st.binary())
     for _ in range(choose.choice([1, 1, 2, 3])):
-        pattern = choose.choice([rb"-?\d[\d.e-]*"] * 4 + [rb'"[^"\n]*"|\w+', rb"[\[{][^][{}]*[]}]", rb".*\n", rb"."])
+        pattern = choose.choice([rb"-?\d[\d.e-]*"] * 4 + [rb'"[^"\n]*"|\w+', rb"[\[{][^][{}]*[]}]", rb".+\n?", rb"."])
         if places := list(re.finditer(pattern, content)):
             found = choose.choice(places)
             new = choose.choice([*TOKENS, found[0] * 2, choose.randbytes(2)])
@@ -401,6 +407,7 @@ for call in json.load(sys.stdin):
 """
 _RARE_LONG_WAIT = {"family": "histogram", "bins": [[0.03, 0.06, 1], [3000, 3001, 1e-4]]}
 _FEW_SPREAD = {"asymptomatic_share": 0.9, "asymptomatic_infectiousness": 0.001}
+_HEAVY_TAIL = {"family": "weibull", "shape": 0.1, "scale": 1e-6, "shift": -20}
 _ONE_DAY = {"transmission": [1], "symptom_hazard": [1]}
 _SAMPLED = {"serial_interval_mean": [5, 4, 6], "incubation_mean": [5, 4, 6], "samples": 20_000}
 PAST_LIMITS = {
@@ -431,6 +438,7 @@ PAST_LIMITS = {
     "run('outbreak', {'pathogen.r0': 100, 'simulation.max_cases': 10**6})": "max_cases: times R",
     "run('outbreak', {'pathogen': {'asymptomatic_share': 1, 'asymptomatic_infectiousness': 1e-9}})": "over 1,000",
     f"run('rum', dict(contact_time=[{_RARE_LONG_WAIT}] * 3, reached_within=300))": "stretched",
+    f"run('rum', dict(curve={_HEAVY_TAIL}, serial_interval=None))": "accepted",
     f"run('kretzschmar', dict({_ONE_DAY}, casual_n=1000, casual_p=0.001, cases=10))": "cases",
     f"run('kretzschmar', dict({_ONE_DAY | _SAMPLED}, latent_hazard=[0.1] * 99 + [1], close_tracing_delay=140))": (
         "accepted"

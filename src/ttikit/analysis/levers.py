@@ -5,6 +5,7 @@ from typing import Any
 
 from ttikit.core.delay import Delay
 from ttikit.core.errors import InputError
+from ttikit.core.fields import MAX_DAYS
 from ttikit.scenario.programme import Programme
 from ttikit.scenario.schema import Scenario
 
@@ -35,7 +36,8 @@ def _sooner(delay: Delay) -> Delay | float:
     if delay.family == "fixed" or mean <= DAY_STEP:
         return max(mean - DAY_STEP, 0)
     days, weights = delay.distribution.nodes
-    return Delay(family="histogram", bins=tuple(zip(*[days * (1 - DAY_STEP / mean)] * 2, weights, strict=True)))
+    shorter = (days * (1 - DAY_STEP / mean)).clip(max=MAX_DAYS)  # A heavy tail's last nodes lie beyond any limit.
+    return Delay(family="histogram", bins=tuple(zip(shorter, shorter, weights, strict=True)))
 
 
 def _steps(programme: Programme) -> Iterator[tuple[str, str, str, Any]]:

@@ -13,7 +13,7 @@ from ttikit.core.fields import MAX_DAYS
 
 HOURS = 24
 _TAIL = 1e-6
-_LONGEST = 3 * MAX_DAYS
+LONGEST = 3 * MAX_DAYS
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ def hourly(delay: Delay | tuple[Delay, ...]) -> Hourly:
         # A midpoint between two hours is late for the first and in time for the second, as its floor is.
         hours = np.floor((lower + upper) / 2 * HOURS + 1e-6).astype(np.int64)
         return Hourly(int(hours.min()), floats(np.bincount(hours - hours.min(), mass)))
-    first, last = np.clip(distribution.quantile([_TAIL, 1 - _TAIL]), -_LONGEST, _LONGEST) * HOURS
+    first, last = np.clip(distribution.quantile([_TAIL, 1 - _TAIL]), -LONGEST, LONGEST) * HOURS
     hours = np.arange(math.floor(first), math.ceil(last) + 2)
     # The mass within half an hour: the density at that hour, but also right for spikes and narrow delays.
     mass = np.diff(distribution.cdf((hours - 0.5) / HOURS))

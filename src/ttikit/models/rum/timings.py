@@ -10,7 +10,7 @@ from ttikit.core.curve import chance_at
 from ttikit.core.delay import Delay
 from ttikit.core.errors import InputError
 from ttikit.core.fields import MAX_DAYS
-from ttikit.models.rum.hourly import HOURS, Hourly, hourly
+from ttikit.models.rum.hourly import HOURS, LONGEST, Hourly, hourly
 from ttikit.models.rum.parameters import CONTACT_TIMES, Parameters, Screening
 from ttikit.scenario.timing import timing_of
 
@@ -46,8 +46,14 @@ def infection_timing(curve: str | Delay, incubation: Delay, serial_interval: Del
 def _redrawn(incubation: Delay, profile: Delay) -> Hourly:
     timing = timing_of(incubation, profile)
     first, last = (round(timing.onset_quantile(level) * HOURS) for level in (1e-6, 1 - 1e-6))
+    endless = last > LONGEST * HOURS
+    if endless:  # Quantiles of a tail that runs for centuries are also too coarse to say where it starts.
+        first, last = -LONGEST * HOURS, LONGEST * HOURS
     # Each hour holds the transmission that follows it, so "at or after hour t" is exact.
-    mass = -np.diff(timing.after_onset(np.arange(first - 1, last + 3) / HOURS))
+    later = timing.after_onset(np.arange(first - 1, last + 3) / HOURS)
+    if endless:
+        later[-1] = 0  # The last hour takes the rest.
+    mass = -np.diff(later)
     return Hourly(first - 1, mass / mass.sum())
 
 
