@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ttikit.core import wording
 from ttikit.models.interface import Output
+from ttikit.scenario.baseline import mean_test_sensitivity
 from ttikit.scenario.schema import Scenario
 
 OUTPUTS = {
@@ -28,7 +29,7 @@ def _interviews(scenario: Scenario) -> float:
     tested = population.daily_infections * (1 - scenario.pathogen.asymptomatic_share) * programme.test_uptake
     if programme.trace_on == "symptoms":
         return tested + population.daily_background_illness * programme.test_uptake
-    return tested * scenario.mean_test_sensitivity
+    return tested * mean_test_sensitivity(scenario)
 
 
 def cost(scenario: Scenario, assessed: Mapping[str, Any]) -> Costing:

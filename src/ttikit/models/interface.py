@@ -8,7 +8,7 @@ from ttikit.core.charts import Chart
 from ttikit.core.errors import CannotRepresentError, InputError
 from ttikit.core.parameters import ModelParameters
 from ttikit.core.result import Result
-from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
 from ttikit.scenario.schema import Scenario
 
 
@@ -60,7 +60,7 @@ class Forward:
         if not isinstance(scenario.programme.test_sensitivity, int | float):
             key, average = (
                 "programme.test_sensitivity",
-                f"The curve's average, {scenario.mean_test_sensitivity:.0%}, is used.",
+                f"The curve's average, {mean_test_sensitivity(scenario):.0%}, is used.",
             )
             approximated[key] = f"{average} {approximated.get(key, '')}".strip()
         ignored = {**translation.ignored, **dict.fromkeys(lacking, "Not modelled.")}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ttikit.core.curve import chance_at, counts_from_onset
 from ttikit.core.errors import InputError
 from ttikit.inputs.builtin_contacts import load_survey
 from ttikit.inputs.survey import Survey
@@ -31,3 +32,15 @@ def baseline_of(scenario: Scenario) -> Baseline:
         r_before=float(pathogen.r0 * (household + other) / unrestricted),
         household_share=float(household / (household + other)),
     )
+
+
+def mean_test_sensitivity(scenario: Scenario) -> float:
+    """The chance that a case with symptoms tests positive, averaged over when they test."""
+    sensitivity = scenario.programme.test_sensitivity
+    if isinstance(sensitivity, int | float):
+        return sensitivity
+    days, weights = scenario.programme.onset_to_test.distribution.nodes
+    if counts_from_onset(sensitivity):
+        return min(float(chance_at(sensitivity, days) @ weights), 1)
+    periods, period_weights = scenario.pathogen.incubation.distribution.nodes
+    return min(float(period_weights @ chance_at(sensitivity, periods[:, None] + days) @ weights), 1)

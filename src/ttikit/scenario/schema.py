@@ -7,7 +7,6 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator
 
 from ttikit.core import fields
-from ttikit.core.curve import chance_at, counts_from_onset
 from ttikit.core.parameters import BaseParameters
 from ttikit.core.result import check_format_version
 from ttikit.core.writing import write_text
@@ -60,18 +59,6 @@ class Scenario(BaseParameters):
         # First, so that a newer file's new keys are not reported as misspellings.
         check_format_version(values.get("format_version", FORMAT_VERSION), FORMAT_VERSION, "the scenario")
         super().__init__(**values)
-
-    @property
-    def mean_test_sensitivity(self) -> float:
-        """The chance that a case with symptoms tests positive, averaged over when they test."""
-        sensitivity = self.programme.test_sensitivity
-        if isinstance(sensitivity, int | float):
-            return sensitivity
-        days, weights = self.programme.onset_to_test.distribution.nodes
-        if counts_from_onset(sensitivity):
-            return min(float(chance_at(sensitivity, days) @ weights), 1)
-        periods, period_weights = self.pathogen.incubation.distribution.nodes
-        return min(float(period_weights @ chance_at(sensitivity, periods[:, None] + days) @ weights), 1)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:

@@ -3,13 +3,14 @@
 from ttikit.models.davis.parameters import Parameters
 from ttikit.models.davis.presentation import risk_chart
 from ttikit.models.interface import NO_RESOURCES, Forward, Translation, averted_in_summary
-from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.simulation import Outbreaks
 
 
 def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     pathogen, programme = scenario.pathogen, scenario.programme
+    sensitivity = mean_test_sensitivity(scenario)
     traces, household = programme.trace_on != "never", baseline.household_share
     by_app = programme.app_uptake**2
     at_once = household * programme.household_coverage + (1 - household) * by_app
@@ -28,7 +29,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         onset_to_isolation=programme.onset_to_isolation,
         onset_to_test=programme.onset_to_test,
         test_delay=programme.test_to_result,
-        sensitivity=scenario.mean_test_sensitivity,
+        sensitivity=sensitivity,
         precaution_days=0,
         trace_on="symptoms" if programme.trace_on == "symptoms" else "positive",
         instant_coverage=traces * min(at_once, 1),
@@ -42,7 +43,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         "programme.onset_to_test": "A case is tested no earlier than they isolate.",
         "programme.household_coverage": "With no households, a like share of all contacts is told at once.",
     }
-    if programme.trace_on == "symptoms" and scenario.mean_test_sensitivity < 1:
+    if programme.trace_on == "symptoms" and sensitivity < 1:
         approximated["programme.test_sensitivity"] = "Quarantine that a false negative cuts short counts for nothing."
     ignored = NO_RESOURCES | {
         "programme.quarantine_days": "Only a negative test ends isolation or quarantine.",

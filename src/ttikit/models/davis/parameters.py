@@ -59,7 +59,7 @@ class Parameters(Outbreaks, ModelParameters):
         super()._check()
         if self.asymptomatic_share == 1 and self.asymptomatic_infectiousness == 0:
             raise InputError("is 0 and everyone is asymptomatic, so nobody transmits.", "asymptomatic_infectiousness")
-        if self.symptomatic_r > 10 * fields.MAX_R:
+        if self._symptomatic_r > 10 * fields.MAX_R:
             raise InputError(
                 "is so low that cases with symptoms would each infect over 1,000.", "asymptomatic_infectiousness"
             )
@@ -70,5 +70,5 @@ class Parameters(Outbreaks, ModelParameters):
         return {"onset_to_test": "test_asymptomatic is true"} if self.test_asymptomatic else {}
 
     @property
-    def symptomatic_r(self) -> float:
+    def _symptomatic_r(self) -> float:
         return self.r / (1 - self.asymptomatic_share * (1 - self.asymptomatic_infectiousness))

@@ -37,10 +37,10 @@ class Simulated(NamedTuple):
 def _check_size(p: Parameters) -> None:
     if p.max_cases * p.r > MAX_LAST_GENERATION:
         raise CannotRepresentError(f"times R is above the limit of {MAX_LAST_GENERATION:,}.", "max_cases")
-    if p.symptomatic_r / p.dispersion > MAX_R_OVER_DISPERSION:
-        least = p.symptomatic_r / MAX_R_OVER_DISPERSION
+    if p._symptomatic_r / p.dispersion > MAX_R_OVER_DISPERSION:
+        least = p._symptomatic_r / MAX_R_OVER_DISPERSION
         raise CannotRepresentError(
-            f"must be above {least:.3g} when cases with symptoms infect {p.symptomatic_r:,.0f} each.", "dispersion"
+            f"must be above {least:.3g} when cases with symptoms infect {p._symptomatic_r:,.0f} each.", "dispersion"
         )
 
 
@@ -62,8 +62,8 @@ def _rules(p: Parameters) -> Rules:
         NEVER if p.lookback_days is None else float(p.lookback_days),
         p.test_asymptomatic,
         p.trace_on == "positive",
-        negative_binomial_table(p.symptomatic_r, p.dispersion),
-        negative_binomial_table(p.symptomatic_r * p.asymptomatic_infectiousness, p.dispersion),
+        negative_binomial_table(p._symptomatic_r, p.dispersion),
+        negative_binomial_table(p._symptomatic_r * p.asymptomatic_infectiousness, p.dispersion),
         *map(delay_table, delays),
     )
 

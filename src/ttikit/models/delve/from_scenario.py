@@ -5,7 +5,7 @@ from ttikit.models.delve.parameters import Parameters
 from ttikit.models.delve.presentation import leaks_chart
 from ttikit.models.interface import NO_OUTBREAKS, Forward, Translation
 from ttikit.scenario import mixing
-from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
 from ttikit.scenario.daily import daily_timing
 from ttikit.scenario.schema import Scenario
 
@@ -39,7 +39,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         reporting_day=tuple(daily.day_of(programme.onset_to_test)),
         isolation_day=tuple(daily.isolation_day(programme.onset_to_isolation)),
         test_delay=programme.test_to_result,
-        test_sensitivity=scenario.mean_test_sensitivity,
+        test_sensitivity=mean_test_sensitivity(scenario),
         household_trace_on="symptoms" if on_symptoms else "positive",
         household_coverage=traces * programme.household_coverage,
         work_met_before=traces * programme.tracing_coverage,

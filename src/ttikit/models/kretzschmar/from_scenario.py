@@ -9,18 +9,19 @@ import numpy as np
 from ttikit.core.delay import Delay
 from ttikit.models.interface import Forward, Translation, averted_in_summary, ignored_by_averages
 from ttikit.models.kretzschmar.parameters import Parameters
-from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
 from ttikit.scenario.daily import checked_whole_days, daily_timing
 from ttikit.scenario.schema import Scenario
 
 
 def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     pathogen, programme = scenario.pathogen, scenario.programme
+    sensitivity = mean_test_sensitivity(scenario)
     daily = daily_timing(pathogen.timing)
     days = len(daily.profile) + 1
 
     # test_coverage scales a hazard, so the share who isolate goes in as chances by day instead.
-    confirmed = programme.test_uptake * programme.isolation_adherence * scenario.mean_test_sensitivity
+    confirmed = programme.test_uptake * programme.isolation_adherence * sensitivity
     isolating = confirmed + (1 - programme.test_uptake) * programme.untested_isolation
     isolation_day = daily.isolation_day(programme.onset_to_isolation)
     diagnosis = (
@@ -62,7 +63,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         "pathogen.onset_to_transmission": "Taken in whole days, which end when transmission does.",
         "programme.isolation_adherence": "A case is traced from only if they isolate, and only afterwards.",
     }
-    if scenario.mean_test_sensitivity < 1:
+    if sensitivity < 1:
         approximated["programme.test_sensitivity"] = "A case who will test negative does not isolate at all."
     return Translation(parameters, ignored_by_averages(), approximated)
 

@@ -6,12 +6,13 @@ from ttikit.core.curve import Curve, counts_from_onset
 from ttikit.core.delay import fixed
 from ttikit.models.interface import Forward, Translation, averted_in_summary, ignored_by_averages
 from ttikit.models.rum.parameters import Parameters, Screening
-from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
 from ttikit.scenario.schema import Scenario
 
 
 def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     pathogen, programme = scenario.pathogen, scenario.programme
+    sensitivity = mean_test_sensitivity(scenario)
     traces = programme.trace_on != "never"
     to_result = (programme.onset_to_test, programme.test_to_result)
     parameters = Parameters(
@@ -26,8 +27,8 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         isolation_if_untested=programme.untested_isolation,
         isolation_if_contacted=programme.quarantine_adherence,
         onset_to_isolation=programme.onset_to_isolation,
-        test_sensitivity=scenario.mean_test_sensitivity,
-        onset_to_result=to_result if scenario.mean_test_sensitivity < 1 else fixed(0),
+        test_sensitivity=sensitivity,
+        onset_to_result=to_result if sensitivity < 1 else fixed(0),
         onset_to_trigger=programme.onset_to_test if programme.trace_on == "symptoms" else to_result,
         cases_reached=1,
         infections_listed=1,
@@ -39,7 +40,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
         household_coverage=traces * programme.household_coverage,
     )
     approximated = {"pathogen.incubation": "A contact's incubation period is independent of when they transmit."}
-    if programme.trace_on == "symptoms" and scenario.mean_test_sensitivity < 1:
+    if programme.trace_on == "symptoms" and sensitivity < 1:
         approximated["programme.test_sensitivity"] = "Quarantine that a false negative cuts short counts for nothing."
     if programme.screening.coverage and counts_from_onset(programme.screening.sensitivity):
         approximated["programme.screening.sensitivity"] = "The curve counts from onset at the mean incubation period."
