@@ -59,11 +59,19 @@ def render(chart: Chart, file_format: str) -> bytes:
         figure = _draw(chart)
         if file_format == "png":
             figure.suptitle(textwrap.fill(chart.title, 90), x=0.01, ha="left", fontweight="bold")
-            # The caption may label reconstructed or assumed values, so it travels with the picture.
-            figure.text(0.01, 0, textwrap.fill(chart.caption, 130), va="top", fontsize=8)
+            _add_caption(figure, chart.caption)
         content, extent = io.BytesIO(), "tight" if file_format == "png" and chart.caption else None
         figure.savefig(content, format=file_format, dpi=130, metadata={"Date": None}, bbox_inches=extent)
     return content.getvalue()
+
+
+def _add_caption(figure: Figure, caption: str) -> None:
+    """The caption may label reconstructed or assumed values, so it travels with the picture."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for legend in figure.legends:  # Unpinned, it follows the bottom edge as the picture grows.
+        legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+    figure.text(0.01, 0, textwrap.fill(caption, 130), va="top", fontsize=8)
 
 
 def _draw(chart: Chart) -> Figure:
