@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run test lint benchmarks check-install
 
 run: .venv/.installed
 	$(BIN)/ttikit assess --report report.html
@@ -17,6 +17,9 @@ lint: .venv/.installed-dev
 
 benchmarks: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py
+
+check-install:
+	scripts/check_install.sh
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
