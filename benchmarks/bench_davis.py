@@ -1,6 +1,6 @@
 from tempfile import TemporaryDirectory
 
-from measuring import Figure, command_time, gamma_draws_each, in_new_process, speed_up
+from measuring import Figure, command_time, gamma_draws_each, in_new_process, speed_up, two_thread_gain
 
 from ttikit.models import davis
 
@@ -13,7 +13,8 @@ def measure():
     yield Figure(
         "a simulated case, one thread", gamma_draws_each(run, run().summary["total_cases"]), "gamma draws", 2.5
     )
-    yield Figure("two threads over one", speed_up(run, lambda: run(threads=2)), "×", 1.7, at_least=True)
+    gain, name = speed_up(run, lambda: run(threads=2), 45), "two threads over one"
+    yield Figure(f"{name} (NumPy alone gains {two_thread_gain():.2f} here)", gain, "×", 1.7, at_least=True)
     yield Figure("time, ten times the outbreaks", speed_up(lambda: run(outbreaks=50_000), run, 5), "×", 11)
     code = "import ttikit; ttikit.run('davis', {{'outbreaks': {}}})"
     small, large = (in_new_process(code.format(outbreaks))[1] for outbreaks in (5000, 500_000))

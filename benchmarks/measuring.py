@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,16 @@ def speed_up(slow, fast, repeats=15):
     """The median ratio of timings taken in turn, so that a machine whose speed drifts affects both alike."""
     slow(), fast()
     return float(np.median([best_time(slow, 1) / best_time(fast, 1) for _ in range(repeats)]))
+
+
+def two_thread_gain():
+    """What a second thread gains on independent NumPy work: 2 on idle cores, less where other guests share them."""
+
+    def draw_on(threads):
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda seed: np.random.default_rng(seed).gamma(2.8, 1.0, 1_000_000), range(2)))
+
+    return speed_up(lambda: draw_on(1), lambda: draw_on(2), 45)
 
 
 def gamma_draws_each(work, items, repeats=15):
