@@ -91,14 +91,13 @@ def charts(result: Result) -> list[Chart]:
     groups = list(table.groupby("region")) if "region" in table else [("", table)]
     shown = sorted(groups, key=lambda group: -group[1]["infections"].sum())[:_MOST_REGIONS]
     aside = f" The {_MOST_REGIONS} largest regions are shown." if len(groups) > len(shown) else ""
-    if result.parameters["periods"] == "england":
-        aside = " Counts are reconstructed, not real records."
+    label = " Counts are reconstructed, not real records." if result.parameters["periods"] == "england" else ""
 
     def chart(
         number: int, title: str, series: Callable[[Any], list[Series]], y: str, caption: str, **style: Any
     ) -> Chart:
         panels = [Panel(series(rows), "", y, region, **style) for region, rows in shown]
-        return Chart(f"figure-{number}", title, panels, caption + aside, min(len(panels), 2))
+        return Chart(f"figure-{number}", title, panels, caption + aside + label, min(len(panels), 2))
 
     streams = dict(zip((*CASES[:2], "lfd_cases", *CONTACTS), _NAMES, strict=False))
     components = dict(zip(COMPONENTS, _NAMES, strict=True))
@@ -175,16 +174,16 @@ def charts(result: Result) -> list[Chart]:
             else "Without tests, everyone with symptoms isolates, with their household.",
             kind="columns",
         ),
-        _sensitivity_chart(result),
+        _sensitivity_chart(result, label),
     ]
 
 
-def _sensitivity_chart(result: Result) -> Chart:
+def _sensitivity_chart(result: Result, label: str) -> Chart:
     table = result.tables["sensitivity"]
     table = table.loc[(table["plus_2_sd"] - table["minus_2_sd"]).abs().sort_values(ascending=False).index]
     series = [
-        Series(label, table["parameter"], table[column] - table["central"])
-        for column, label in (("minus_2_sd", "2 sd lower"), ("plus_2_sd", "2 sd higher"))
+        Series(name, table["parameter"], table[column] - table["central"])
+        for column, name in (("minus_2_sd", "2 sd lower"), ("plus_2_sd", "2 sd higher"))
     ]
     panel = Panel(series, "Change in the mean fall in Rt", kind="tornado", reference=0)
-    return Chart("table-3", "Which assumptions matter most", [panel], "Each parameter moved alone.")
+    return Chart("table-3", "Which assumptions matter most", [panel], "Each parameter moved alone." + label)
