@@ -183,6 +183,58 @@ def test_a_workbook_keeps_its_types_and_row_numbers():
 def test_a_failed_formula_is_not_a_blank(cell, shown):
     read = table(workbook(data=[["x", "y"], [1, 2], [cell, 3], [None, 4]]), "t.xlsx")
     assert read.text("x").tolist() == ["1", shown, None]
+    assert table(workbook(data=[["x"], [1], [cell]]), "t.xlsx").text("x").tolist() == ["1", shown]
+
+
+def ods(**sheets):
+    # LibreOffice pads a sheet with repeated empty rows.
+    padding = '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
+    body = "".join(f'<table:table table:name="{name}">{rows}{padding}</table:table>' for name, rows in sheets.items())
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {spaces} xmlns:calcext="urn:calcext"><office:body><office:spreadsheet>'
+            f"{body}</office:spreadsheet></office:body></office:document-content>",
+        )
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("rest", "shown"),
+    [
+        (
+            'office:value-type="string" office:string-value="" calcext:value-type="error"><text:p>#REF!</text:p>',
+            "#REF!",
+        ),
+        ('office:value-type="float" office:value="0"><text:p>#DIV/0!</text:p>', "#DIV/0!"),
+        ('office:value-type="float" office:value="0"><text:p>Err:502</text:p>', "Err:502"),
+        (">", "#UNCALCULATED!"),
+        ('office:value-type="float" office:value="0.5"><text:p>50%</text:p>', "0.5"),
+    ],
+)
+def test_a_failed_formula_in_ods_is_not_a_blank_or_a_zero(rest, shown):
+    def words(*cells):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row>{''.join(map(cell.format, cells))}</table:table-row>"
+
+    formulas = (
+        '<table:table-row table:number-rows-repeated="2"><table:table-cell table:number-columns-repeated="2"/>'
+        f'<table:table-cell table:formula="of:=[.A1]" {rest}</table:table-cell></table:table-row>'
+    )
+    content = ods(good=words(*"xyz") + words(*"123") * 3, bad=words(*"xyz") + words(*"123") + formulas)
+    assert table(content, "t.ods:bad").text("z").tolist() == ["3", shown, shown]
+    assert table(content, "t.ods:good").text("z").tolist() == ["3"] * 3
+
+
+def test_workbooks_that_would_hide_failed_formulas_are_refused():
+    with zipfile.ZipFile(xlsb := io.BytesIO(), "w") as archive:
+        archive.writestr("xl/workbook.bin", "")
+    for content in (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(504), xlsb.getvalue()):
+        with pytest.raises(InputError, match="xls or xlsb workbook, or has a password"):
+            table(content, "t.xls")
 
 
 def test_ods():
@@ -196,19 +248,8 @@ def test_ods():
     ]
     lines = ("".join(cell(*each) + "</table:table-cell>" for each in row) for row in rows)
     body = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
-    # LibreOffice pads a sheet with repeated empty rows.
-    body += '<table:table-row table:number-rows-repeated="1048574"><table:table-cell/></table:table-row>'
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr(
-            "content.xml",
-            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="Data">'
-            f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
-        )
     for name in ("t.ods", "t.ods:data"):
-        read = table(buffer.getvalue(), name)
+        read = table(ods(Data=body), name)
         assert (read.text("id")[0], read.numbers("x")[0], read.numbers("share")[0]) == ("007", 1.234, 0.8)
         assert read.dates("day").tolist() == [date(2021, 2, 1)]
 

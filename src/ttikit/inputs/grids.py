@@ -5,7 +5,7 @@ import io
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable
 from datetime import datetime, time
 from decimal import Decimal
 from pathlib import Path
@@ -13,18 +13,13 @@ from typing import TypeAlias
 from xml.etree import ElementTree
 
 from ttikit.core.errors import InputError, suggest
+from ttikit.inputs.failed_cells import FailedCell, failed_cells
 from ttikit.inputs.sniffing import HEAD_ROWS, match_key
 
 MAX_CELLS = 50_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 
 Grid: TypeAlias = list[list[str]]
-
-# An error, or a formula that was never calculated (text formulas may rightly be empty).
-_FAILED_CELL = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:[^<>]* t="e"[^<>]*>(?:<f[^<>]*>(?:[^<]*</f>)?)?<v>(#[^<]{1,20})</v>'
-    rb'|(?![^<>]* t="str")[^<>]*><f[^<>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>)'
-)
 
 
 class StoredNumber(str):
@@ -86,20 +81,29 @@ def _unwrap(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and re.fullmatch(r'="[^"]*"', cell) else cell
 
 
-def _failed_cells(data: bytes, title: str) -> Iterator[tuple[int, int, str]]:
-    """The row, column (both from 0) and text of each xlsx cell that calamine would pass off as blank."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-            ids = {v for sheet in sheets if sheet.get("name") == title for k, v in sheet.items() if k.endswith("}id")}
-            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-            target = next((link.get("Target", "") for link in links if link.get("Id") in ids), "")
-            content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-    except (KeyError, zipfile.BadZipFile, ElementTree.ParseError):
-        return  # Another kind of workbook.
-    for match in _FAILED_CELL.finditer(content):
-        column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(match[1])))
-        yield int(match[2]) - 1, column - 1, (match[3] or b"#UNCALCULATED!").decode("ascii", "replace")
+def _open_workbook(data: bytes, name: str) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    # In these formats a failed formula could not be told from a blank.
+    if archive is None or "xl/workbook.bin" in archive.namelist():
+        raise InputError(f"{name} is an xls or xlsb workbook, or has a password. Save it as xlsx or CSV, without one.")
+    if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise InputError(f"{name} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB. Save it as CSV.")
+    return archive
+
+
+def _write_in(grid: Grid, cells: Iterable[FailedCell], name: str) -> None:
+    """The grid grows if need be, since calamine trims a last row or column that it takes for blank."""
+    width = len(grid[0]) if grid else 0
+    for row, column, text in cells:
+        if row >= len(grid) or column >= width:
+            width = max(width, column + 1)
+            _check_size(max(len(grid), row + 1) * width, name)
+            grid.extend([] for _ in range(len(grid), row + 1))
+        if row >= 0:
+            grid[row] += [""] * (column + 1 - len(grid[row]))
+            grid[row][column] = text
+    for line in grid:
+        line += [""] * (width - len(line))
 
 
 def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> Grid:
@@ -107,10 +111,7 @@ def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> 
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
-                    raise InputError(f"{name} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB. Save it as CSV.")
+        archive = _open_workbook(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = book.sheet_names
         if sheet is not None:
@@ -126,10 +127,8 @@ def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> 
             if content.end is not None:
                 _check_size((content.end[0] + 1) * (content.end[1] + 1), name)
                 grid = grids[title] = [list(map(_cell, row)) for row in content.to_python(skip_empty_area=False)]
-                for row, column, text in _failed_cells(data, title):
-                    if 0 <= row < len(grid) and column < len(grid[row]):
-                        grid[row][column] = text
-    except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
+                _write_in(grid, failed_cells(archive, title), name)
+    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, NotImplementedError, OSError) as error:
         raise InputError(
             f"{name} cannot be read as a workbook ({error}). If it is a zip archive, unpack it; "
             "otherwise save it again as xlsx or CSV, without a password."
