@@ -188,7 +188,7 @@ def test_a_failed_formula_is_not_a_blank(cell, shown):
 
 def ods(**sheets):
     # LibreOffice pads a sheet with repeated empty rows.
-    padding = '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
+    padding = '<table:table-row table:number-rows-repeated="1048574"><table:table-cell/></table:table-row>'
     body = "".join(f'<table:table table:name="{name}">{rows}{padding}</table:table>' for name, rows in sheets.items())
     spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:

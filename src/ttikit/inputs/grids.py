@@ -18,6 +18,7 @@ from ttikit.inputs.sniffing import HEAD_ROWS, match_key
 
 MAX_CELLS = 50_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 Grid: TypeAlias = list[list[str]]
 
@@ -93,17 +94,29 @@ def _open_workbook(data: bytes, name: str) -> zipfile.ZipFile:
 
 def _write_in(grid: Grid, cells: Iterable[FailedCell], name: str) -> None:
     """The grid grows if need be, since calamine trims a last row or column that it takes for blank."""
-    width = len(grid[0]) if grid else 0
     for row, column, text in cells:
-        if row >= len(grid) or column >= width:
-            width = max(width, column + 1)
-            _check_size(max(len(grid), row + 1) * width, name)
-            grid.extend([] for _ in range(len(grid), row + 1))
+        width = len(grid[0]) if grid else 0
+        _check_size(max(len(grid), row + 1) * max(width, column + 1), name)
+        grid.extend([""] * width for _ in range(len(grid), row + 1))
+        if column >= width:
+            for line in grid:
+                line += [""] * (column + 1 - width)
         if row >= 0:
-            grid[row] += [""] * (column + 1 - len(grid[row]))
             grid[row][column] = text
-    for line in grid:
-        line += [""] * (width - len(line))
+
+
+def _fitting_sheet(grids: dict[str, Grid], expect: list[str], name: str) -> str:
+    if len(grids) == 1:
+        return next(iter(grids))
+    keys = {match_key(column) for column in expect}
+    fitting = [
+        title
+        for title, grid in grids.items()
+        if any(match_key(cell) in keys for row in grid[:HEAD_ROWS] for cell in row if cell)
+    ]
+    if len(fitting) == 1:
+        return fitting[0]
+    raise InputError(f"{name} has several sheets: {', '.join(grids)}. Pick one, as in {name}:{next(iter(grids))}")
 
 
 def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> Grid:
@@ -126,24 +139,17 @@ def sheet_grid(data: bytes, sheet: str | None, name: str, expect: list[str]) -> 
             content = book.get_sheet_by_name(title)
             if content.end is not None:
                 _check_size((content.end[0] + 1) * (content.end[1] + 1), name)
-                grid = grids[title] = [list(map(_cell, row)) for row in content.to_python(skip_empty_area=False)]
-                _write_in(grid, failed_cells(archive, title), name)
+                grids[title] = [list(map(_cell, row)) for row in content.to_python(skip_empty_area=False)]
+        if not grids:
+            return []
+        chosen = _fitting_sheet(grids, expect, name)
+        _write_in(grids[chosen], failed_cells(archive, chosen), name)
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, NotImplementedError, OSError) as error:
         raise InputError(
             f"{name} cannot be read as a workbook ({error}). If it is a zip archive, unpack it; "
             "otherwise save it again as xlsx or CSV, without a password."
         ) from None
-    if len(grids) <= 1:
-        return next(iter(grids.values()), [])
-    keys = {match_key(column) for column in expect}
-    fitting = [
-        grid
-        for grid in grids.values()
-        if any(match_key(cell) in keys for row in grid[:HEAD_ROWS] for cell in row if cell)
-    ]
-    if len(fitting) == 1:
-        return fitting[0]
-    raise InputError(f"{name} has several sheets: {', '.join(grids)}. Pick one, as in {name}:{next(iter(grids))}")
+    return grids[chosen]
 
 
 def parquet_grid(data: bytes, name: str) -> Grid:

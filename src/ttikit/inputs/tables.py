@@ -9,13 +9,12 @@ import numpy as np
 from ttikit.core.errors import InputError
 from ttikit.inputs import files
 from ttikit.inputs.decoding import decode, detect_encoding
-from ttikit.inputs.grids import MAX_CELLS, Grid, parquet_grid, sheet_grid, text_grid
+from ttikit.inputs.grids import MAX_CELLS, WORKBOOK_SIGNATURES, Grid, parquet_grid, sheet_grid, text_grid
 from ttikit.inputs.sniffing import find_header, find_notes, sniff_separator
 from ttikit.inputs.table import Table
 
 __all__ = ["Table", "read_table", "split_sheet"]
 
-_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WITH_SHEET = re.compile(r"(.+\.(?:xlsx|xlsm|xlsb|xls|ods)):(.+)", re.IGNORECASE)
 
 
@@ -50,7 +49,7 @@ def read_table(
         headers, *body = parquet_grid(data, name)
         cells = np.array(body, dtype=object).reshape(len(body), len(headers))
         return Table(name, headers, np.arange(1, len(body) + 1), cells, decimal, None, has_decimal_option)
-    if data.startswith(_WORKBOOK):
+    if data.startswith(WORKBOOK_SIGNATURES):
         grid = sheet_grid(data, sheet, name, names)
     elif sheet is not None:
         raise InputError(f"{PurePath(file).name} is not a workbook, so it has no sheet '{sheet}'.")

@@ -15,7 +15,7 @@ import duckdb
 from ttikit.core.errors import InputError, suggest
 from ttikit.inputs import files
 from ttikit.inputs.decoding import decode, detect_encoding
-from ttikit.inputs.grids import Grid, text_grid
+from ttikit.inputs.grids import WORKBOOK_SIGNATURES, Grid, text_grid
 from ttikit.inputs.records.database import Database, literal
 from ttikit.inputs.sniffing import find_header, find_notes, is_value, match_key, sniff_separator
 from ttikit.inputs.tables import read_table, split_sheet
@@ -58,7 +58,7 @@ def open_view(db: Database, sql: str, path: str, roles: Mapping[str, str], encod
 
     head, tail = _ends(file) if files.on_disk() else (b"", b"")
     copy = db.folder / f"{sql}.csv"
-    if not head or sheet or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if not head or sheet or head.startswith(WORKBOOK_SIGNATURES):
         table = read_table(path, expect=wanted, encoding=encoding)
         return view(_written(copy, table.grid.tolist(), len(table.headers)), table.headers, table.guessed_encoding)
     if head.startswith(b"PAR1") and (tail.endswith(b"PAR1") or b"\x00" in head):
