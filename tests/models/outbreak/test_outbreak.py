@@ -319,6 +319,15 @@ def test_directions(changes, output, sign):
     assert sign * (value(output, changes) / usual()[output] - 1) > 0.02
 
 
+def test_daily_testing_stops_less_when_results_are_slow():
+    prompt, slow = (value("averted", contact_policy="daily-testing", contact_test_to_result=days) for days in (0, 3))
+    assert slow < prompt - 0.02
+
+
+def test_an_earlier_last_day_cuts_outbreaks_short():
+    assert value("total_cases", {"simulation.max_days": 25}) < 0.9 * usual()["total_cases"]
+
+
 def test_background_illness_and_false_positives_by_hand():
     noisy = SIMPLE | {"population.daily_background_illness": 40_000, "test_uptake": 0.5, "untested_isolation": 0}
     summary = run(noisy, test_specificity=0.9, isolation_days=10).summary
