@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+_DRAWS = 1_000_000
+
 
 class Figure(NamedTuple):
     name: str
@@ -31,10 +33,14 @@ def best_time(work, repeats=5):
     return min(timings)
 
 
+def _draw_gammas(seed=1):
+    """From NumPy's default generator, in bulk, with a shape above 1 (its fastest case)."""
+    np.random.default_rng(seed).gamma(2.8, 1.0, _DRAWS)
+
+
 def gamma_draw_time():
-    """Seconds per draw from NumPy's default generator, in bulk, with a shape above 1 (its fastest case)."""
-    generator = np.random.default_rng(1)
-    return best_time(lambda: generator.gamma(2.8, 1.0, 1_000_000), 9) / 1_000_000
+    """Seconds per draw."""
+    return best_time(_draw_gammas, 9) / _DRAWS
 
 
 def in_new_process(code):
@@ -70,12 +76,11 @@ def two_thread_gain():
 
     def draw_on(threads):
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda seed: np.random.default_rng(seed).gamma(2.8, 1.0, 1_000_000), range(2)))
+            list(pool.map(_draw_gammas, range(2)))
 
     return speed_up(lambda: draw_on(1), lambda: draw_on(2), 45)
 
 
 def gamma_draws_each(work, items, repeats=15):
     """The cost of each of `work`'s items, in draws as `gamma_draw_time` makes them."""
-    generator = np.random.default_rng(1)
-    return speed_up(work, lambda: generator.gamma(2.8, 1.0, 1_000_000), repeats) * 1_000_000 / items
+    return speed_up(work, _draw_gammas, repeats) * _DRAWS / items

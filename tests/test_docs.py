@@ -13,6 +13,11 @@ PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md"), *(ROOT / "examples"
 each_page = pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
 
 
+def blocks(page):
+    """The language and content of each fenced block."""
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
 @each_page
 def test_generated_tables_are_current(page):
     updated = runpy.run_path(str(ROOT / "scripts" / "update_docs.py"))["updated"]
@@ -34,9 +39,7 @@ def test_links_lead_somewhere(page):
 def test_examples_run(page, cli):
     """A page's `sh` and `python` blocks run in order in one folder. `console` blocks install or serve: skipped."""
     shutil.copytree(ROOT / "examples", "examples")
-    for language, code in re.findall(
-        r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
-    ):
+    for language, code in blocks(page):
         if language == "python":
             exec(code, {})
         elif language == "toml":
@@ -50,5 +53,5 @@ def test_examples_run(page, cli):
 
 
 def test_the_readme_shows_real_output(cli):
-    shown = re.findall(r"^```text\n(.*?)^```", (ROOT / "README.md").read_text(encoding="utf-8"), re.M | re.S)[0]
+    shown = next(code for language, code in blocks(ROOT / "README.md") if language == "text")
     assert " ".join(shown.split()) in " ".join(cli("assess", "--seed", 1).out.split())

@@ -39,8 +39,9 @@ def test_the_example_is_what_its_script_makes_and_is_labelled(england):
     script = runpy.run_path(str(Path(__file__).parents[3] / "scripts" / "reconstruct_england.py"))
     assert script["reconstruct"]() == (FOLDER / "england.csv").read_text()
     assert "reconstructed" in repr(england)
-    assert as_report(england).count("Counts are reconstructed") >= 9
-    assert "moved alone. Counts are reconstructed" in as_report(england)
+    report = as_report(england)
+    assert report.count("Counts are reconstructed") >= 9
+    assert "moved alone. Counts are reconstructed" in report
 
 
 def test_interval_widths_table_3_and_the_abstract(england):
