@@ -42,17 +42,15 @@ def fit(
     if config is None:
         raise InputError("name a config file. For one to start from, run: ttikit fit --example DIR")
     from ttikit.analysis.fit.saving import draws_path
-    from ttikit.reading.overwriting import saving_to
 
-    scenario = destination.output if destination.output and destination.output.suffix.lower() == ".toml" else None
-    with saving_to(scenario and draws_path(scenario)):
-        changes = changes_from(settings)
-        destination.deliver(lambda: ttikit.fit(config, params, pathogen=pathogen, changes=changes, threads=threads))
-    if scenario:
-        tell(
-            f"Keep {draws_path(scenario).name} beside it. Next, run: ttikit assess {quoted(scenario)} --report "
-            "report.html"
-        )
+    changes = changes_from(settings)
+    result = destination.deliver(
+        lambda: ttikit.fit(config, params, pathogen=pathogen, changes=changes, threads=threads)
+    )
+    if (scenario := destination.output) and scenario.suffix.lower() == ".toml":
+        if draws := draws_path(result, scenario):
+            tell(f"Wrote {draws}. Keep it beside {scenario.name}: it holds the uncertainty.")
+        tell(f"Next, run: ttikit assess {quoted(scenario)} --report report.html")
     elif destination.output is None and destination.form is Format.table:
         tell("To keep the scenario, add: --output now.toml")
 

@@ -96,7 +96,7 @@ class Destination:
         ):
             raise InputError(f"{self.output} and {self.report} are one file. Give each its own.")
 
-    def deliver(self, work: Callable[[], "Result"], checkpoint: Path | None = None) -> None:
+    def deliver(self, work: Callable[[], "Result"], checkpoint: Path | None = None) -> "Result":
         """`work` reads all its inputs itself, so that any that would be saved over is refused."""
         from ttikit.reading import overwriting
         from ttikit.report import exporting, output
@@ -114,6 +114,7 @@ class Destination:
             figure = self.figure if path is self.output else None
             saves.append((str(path), partial(result.save, path, table, figure=figure, brief=path is self.brief)))
         self.save_and_show(result, saves)
+        return result
 
     def preview(self, quick: Callable[[], "Result"]) -> None:
         """Print an answer that need not wait for the simulators. Its lines are not printed again."""

@@ -1,5 +1,6 @@
 """What every model and analysis returns, and its stored form."""
 
+import hashlib
 import json
 import math
 import os
@@ -95,6 +96,8 @@ class Result:
     warnings: tuple[str, ...]
     _parameters: BaseParameters | Mapping[str, Any]
     _loaded_from: str | None = None
+    # Whether that file differs from what was saved. Version 0.1.0 wrote no checksum to tell by.
+    _altered: bool | None = None
 
     def __init__(
         self,
@@ -180,7 +183,8 @@ class Result:
             "notes": self.notes,
             "warnings": self.warnings,
         }
-        return json.dumps(document, allow_nan=False)
+        text = json.dumps(document, allow_nan=False)
+        return f'{text[:-1]}, "checksum": "{_checksum(text)}"}}'
 
     def save(
         self, path: str | os.PathLike[str], table: str | None = None, *, figure: str | None = None, brief: bool = False
@@ -248,13 +252,17 @@ class Result:
 
     @contextmanager
     def _presenting(self) -> Iterator[None]:
-        """Only a page knows what it needs of a result, so some damage to a saved one shows no sooner."""
+        """Some damage shows only when a page is made. A file is blamed only if it is known to have been altered."""
         try:
             yield
         except _DAMAGE as error:
             if self._loaded_from is None or isinstance(error, InputError):
                 raise
-            raise _not_a_result(self._loaded_from, error) from error
+            if self._altered:
+                raise _not_a_result(self._loaded_from, error) from error
+            unless = "" if self._altered is False else f", unless {self._loaded_from} was edited after it was saved"
+            error.add_note(f"This is a fault in ttikit{unless}. The result's summary and tables can still be read.")
+            raise
 
 
 def column_of(result: Result, table: str, name: str) -> tuple[Any, ...]:
@@ -295,7 +303,7 @@ def from_json(text: str | bytes, name: str) -> Result:
     try:
         stored = json.loads(text, parse_float=_strict_float, parse_constant=_strict_float)
         check_format_version(stored.get("format_version"), FORMAT_VERSION, name)
-        tables = {}
+        checksum, tables = stored.pop("checksum", None), {}
         for table, rows in stored["tables"].items():
             columns = stored.get("columns", {}).get(table, {})
             frame = pd.DataFrame(rows, columns=list(columns) or None)
@@ -313,12 +321,17 @@ def from_json(text: str | bytes, name: str) -> Result:
         )
         if not all(isinstance(part, str) for part in (result.model, result.version, *result.notes, *result.warnings)):
             raise TypeError("its model, version, notes and warnings must be text")
+        altered = None if checksum is None else checksum != _checksum(json.dumps(stored))
     except InputError:
         raise
     except _DAMAGE as error:
         raise _not_a_result(name, error) from None
-    result.__dict__["_loaded_from"] = name
+    result.__dict__.update(_loaded_from=name, _altered=altered)
     return result
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _strict_float(text: str) -> float:

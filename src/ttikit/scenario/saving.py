@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ttikit.core.errors import InputError
-from ttikit.core.parameters.base import BaseParameters, plain
+from ttikit.core.parameters.base import BaseParameters, plain, value_at
 from ttikit.core.parameters.fields import choices_of, unit_of
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS, with_paths
 from ttikit.reading import files
 from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.uncertainty import CHECKSUM, DRAWS
 
 _DOUBTFUL = re.compile("[\x7f-\uffff]")
 _HEADING = """\
@@ -32,7 +33,7 @@ def scenario_text(
     In TOML, `remarks` say where the values under their dotted keys came from. `draws_file` holds the draws.
     """
     values = plain(scenario)
-    values["uncertainty"] |= {"draws": draws_file} if draws_file else {}
+    values["uncertainty"] |= {DRAWS: draws_file, CHECKSUM: value_at(scenario, "uncertainty.checksum")} if draws_file else {}
     pathogen = values["pathogen"]
     given = {"preset": pathogen["preset"]} | plain(scenario, only_given=True).get("pathogen", {})
     if files.on_disk():

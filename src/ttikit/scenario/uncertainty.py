@@ -1,5 +1,6 @@
 """The scenario's optional `[uncertainty]` table."""
 
+import hashlib
 import math
 import os
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from ttikit.reading.choices import table_file
 from ttikit.reading.frames import is_frame
 
 DRAWS = "draws"
+CHECKSUM = "draws_checksum"
 CENTRAL = "central"
 MAX_STORED_DRAWS = 4096
 _SECTIONS = ("pathogen.", "population.", "programme.", "costs.")
@@ -42,6 +44,12 @@ class Uncertainty(BaseParameters):
     @property
     def doubted(self) -> list[str]:
         return [key for key, _ in (*self.margins, *self.columns)]
+
+    @property
+    def checksum(self) -> str:
+        """Of the draws' values, so that it outlasts a spreadsheet's saving the file again."""
+        text = ";".join(f"{key}:{','.join(f'{value:.9g}' for value in values)}" for key, values in self.columns)
+        return hashlib.sha256(text.encode()).hexdigest()[:12]
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         return type(self)(**dict(as_uncertainty(self._plain(False) | dict(changes))))
@@ -96,7 +104,7 @@ def as_uncertainty(value: Any) -> Uncertainty:
         return Uncertainty()
     if not isinstance(value, Mapping):
         raise InputError(f'must be a table such as {{ "pathogen.r0" = 0.5 }}, or "none"; not {value!r:.60}.')
-    given = dotted({key: item for key, item in value.items() if key != DRAWS})
+    given = dotted({key: item for key, item in value.items() if key not in (DRAWS, CHECKSUM)})
     margins = [(key, _margin(key, item)) for key, item in given.items() if not _is_none(item)]
     try:
         source, origin = _read(value.get(DRAWS))
@@ -106,10 +114,16 @@ def as_uncertainty(value: Any) -> Uncertainty:
             raise InputError(f"column '{CENTRAL}' must be 1 in the first row, and 0 in the rest.")
     except InputError as error:
         raise InputError(str(error), DRAWS) from None
-    return with_origin(
-        Uncertainty(margins=tuple(sorted(margins)), columns=tuple(sorted(columns.items())), centred=marks is not None),
-        origin,
+    found = Uncertainty(
+        margins=tuple(sorted(margins)), columns=tuple(sorted(columns.items())), centred=marks is not None
     )
+    if columns and not _is_none(value.get(CHECKSUM)) and value[CHECKSUM] != found.checksum:
+        raise InputError(
+            "have changed since this scenario was saved, so its intervals would be wrong. Put back the file that it "
+            f"was saved with, or fit again. To use the draws as they now are, delete the scenario's {CHECKSUM} line.",
+            DRAWS,
+        )
+    return with_origin(found, origin)
 
 
 def _is_none(value: Any) -> bool:

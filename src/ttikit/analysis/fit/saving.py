@@ -1,15 +1,32 @@
-"""A fit's scenario, as an object or as a commented file with its draws beside it."""
+"""A fit's scenario as a commented file, with its draws beside it."""
 
 import os
+from itertools import count
 from pathlib import Path
 
 from ttikit.core.result import Result, records
-from ttikit.core.writing import write_csv
+from ttikit.core.writing import BYTE_ORDER_MARK, check_writable, write_csv
 from ttikit.scenario.schema import Scenario
 
 
-def draws_path(path: str | os.PathLike[str]) -> Path:
-    return Path(path).with_name(f"{Path(path).stem}-draws.csv")
+def _draws_text(result: Result) -> str:
+    return str(result.tables["draws"].to_csv(index=False, lineterminator="\n"))
+
+
+def draws_path(result: Result, path: str | os.PathLike[str]) -> Path | None:
+    """The first name that is free, or that holds these very draws. Another scenario may rely on any other file."""
+    if not len(result.tables["draws"]):
+        return None
+    content = (BYTE_ORDER_MARK + _draws_text(result)).encode()
+
+    def will_do(file: Path) -> bool:
+        try:
+            return not os.path.lexists(file) or (file.stat().st_size == len(content) and file.read_bytes() == content)
+        except OSError:
+            return False
+
+    names = (f"{Path(path).stem}-draws{f'-{number}' * (number > 1)}.csv" for number in count(1))
+    return next(filter(will_do, map(Path(path).with_name, names)))
 
 
 def remarks_on(result: Result) -> dict[str, str]:
@@ -18,7 +35,8 @@ def remarks_on(result: Result) -> dict[str, str]:
 
 
 def save_scenario(result: Result, path: str | os.PathLike[str]) -> None:
-    scenario, draws = Scenario(**result.parameters["scenario"]), result.tables["draws"]
-    if len(draws):
-        write_csv(draws_path(path), draws.to_csv(index=False, lineterminator="\n"))
-    scenario._save(path, remarks_on(result), draws_path(path).name if len(draws) else None)
+    scenario, draws = Scenario(**result.parameters["scenario"]), draws_path(result, path)
+    check_writable(path)
+    if draws and not draws.exists():
+        write_csv(draws, _draws_text(result))
+    scenario._save(path, remarks_on(result), draws.name if draws else None)
