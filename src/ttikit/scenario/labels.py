@@ -50,6 +50,8 @@ _LABELS = {
         "contact_test_sensitivity": "sensitivity of contacts' tests",
         "contact_test_to_result": "time to contacts' results",
         "monitored_onset_to_isolation": "time for monitored contacts to isolate",
+        "check_quarantined": "contacts in quarantine are checked for symptoms",
+        "suspect_isolation_days": "isolation of people with other illness",
         "contact_test_uptake": "told contacts who test when ill",
         "negative_ends_isolation": "a negative test ends isolation",
         "interview_share": "cases interviewed",

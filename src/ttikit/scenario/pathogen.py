@@ -1,7 +1,8 @@
 """The scenario's `[pathogen]` table."""
 
+from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Self
 
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.errors import InputError, suggest
@@ -11,6 +12,7 @@ from ttikit.inputs.parameter_types import Duration, Offset, as_delay
 from ttikit.scenario.presets import PATHOGENS
 from ttikit.scenario.profiles import fit_profile
 from ttikit.scenario.timing import Timing, timing_of
+from ttikit.scenario.uncertainty import is_none
 
 _DEFAULT = "sars-cov-2"
 _BY_PRESET: Any = ...
@@ -74,10 +76,27 @@ class Pathogen(BaseParameters):
             preset["generation_interval_mean"] = timing.generation_interval_mean
         return preset | given | {"preset": name}
 
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A change that describes the timing in the other way takes the place of the way that was given."""
+        given = {key for key, value in changes.items() if not is_none(value)}
+        if "onset_to_transmission" in given:
+            changes = {key: None for key in _SUMMARY_KEYS if key in self.model_fields_set} | dict(changes)
+        elif given & set(_SUMMARY_KEYS) and self._given().get("onset_to_transmission") is not None:
+            # Whoever clears that way, or changes the preset, asks for the preset's figures.
+            kept = "onset_to_transmission" not in changes and changes.get("preset", self.preset) == self.preset
+            figures = {key: getattr(self.timing, key) for key in _SUMMARY_KEYS[:2] if kept}
+            changes = figures | {"onset_to_transmission": None} | dict(changes)
+        return super().replace(changes)
+
     def _check(self) -> None:
         if self.asymptomatic_share == 1 and self.asymptomatic_infectiousness == 0:
             raise InputError("is 0 and everyone is asymptomatic, so nobody transmits.", "asymptomatic_infectiousness")
         _ = self.timing
+
+    @property
+    def borrows_preset(self) -> bool:
+        """Whether it has a timing of its own, and COVID-19's other values only for want of any."""
+        return self.preset == _DEFAULT and self.incubation != _preset_values(_DEFAULT)["incubation"]
 
     @cached_property
     def profile(self) -> Delay:

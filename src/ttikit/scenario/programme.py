@@ -15,7 +15,6 @@ ENDLESS_ISOLATION_DAYS = 14.0
 _POLICY_KEYS = {
     "release_day": "test-to-release",
     "daily_testing_days": "daily-testing",
-    "monitored_onset_to_isolation": "monitoring",
 }
 
 
@@ -81,7 +80,10 @@ class Programme(BaseParameters):
         None, "Their delay, if not test_to_result.", "days"
     )
     monitored_onset_to_isolation: Feature[Duration] = fields.setting(
-        0.5, "Under monitoring: from a contact's onset to isolating and testing.", "days"
+        0.5, "For a contact who is checked for symptoms: from onset to isolating and testing.", "days"
+    )
+    check_quarantined: Feature[bool] = fields.setting(
+        False, "Whether contacts in quarantine are also checked for symptoms, as they are under monitoring."
     )
     contact_test_uptake: Feature[float | None] = fields.share(
         None, "Replaces test_uptake for someone who has been told by the time symptoms start."
@@ -106,6 +108,11 @@ class Programme(BaseParameters):
         1, "2 traces contacts of contacts too, with no test.", "steps", ge=1, le=3
     )
     isolation_days: Feature[float | None] = fields.days(None, "Isolation ends this long after onset; none for never.")
+    suspect_isolation_days: Feature[float | None] = fields.days(
+        None,
+        "Someone with another illness isolates this long, or until their negative result if that is later; none to "
+        "treat them as a case is. It changes only the workload.",
+    )
     daily_dropout: Feature[float] = fields.share(0, "Daily chance of giving up isolation, quarantine or daily testing.")
     household_isolation_effect: Feature[float] = fields.share(1, "Share of transmission at home that isolation stops.")
     test_capacity: Feature[int | None] = _capacity("Tests that can be done each day; none for no limit.")
@@ -130,7 +137,11 @@ class Programme(BaseParameters):
         for key, policy in _POLICY_KEYS.items():
             if self.contact_policy != policy:
                 unused[key] = f"contact_policy is not {policy}"
-        if not self.tests_contacts:
+        if not self.checks_contacts:
+            unused["monitored_onset_to_isolation"] = "contact_policy is not monitoring"
+        if self.tests_contacts:
+            unused["check_quarantined"] = f"contacts are not checked for symptoms under {self.contact_policy}"
+        else:
             keys = ("contact_test_sensitivity", "contact_test_to_result")
             unused |= dict.fromkeys(keys, f"contact_policy is {self.contact_policy}")
         if self.contact_policy == "daily-testing":
@@ -149,6 +160,16 @@ class Programme(BaseParameters):
     def tests_contacts(self) -> bool:
         """Whether contacts are tested without waiting for symptoms."""
         return self.contact_policy in ("test-to-release", "daily-testing")
+
+    @property
+    def checks_contacts(self) -> bool:
+        """Whether contacts are checked for symptoms, and isolate and test as soon as they have any."""
+        return self.contact_policy == "monitoring" or (self.contact_policy == "quarantine" and self.check_quarantined)
+
+    @property
+    def makes_calls(self) -> bool:
+        efforts = (self.tracing_coverage, self.interview_share, self.tracers, self.tracing_capacity)
+        return self.trace_on != "never" and 0 not in efforts
 
     @property
     def gives_prophylaxis(self) -> bool:

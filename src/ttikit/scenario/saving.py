@@ -14,6 +14,7 @@ from ttikit.core.parameters.fields import choices_of, unit_of
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS, with_paths
 from ttikit.reading import files
 from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.provenance import DASHBOARD
 from ttikit.scenario.uncertainty import CHECKSUM, DRAWS
 
 _DOUBTFUL = re.compile("[\x7f-\uffff]")
@@ -33,13 +34,16 @@ def scenario_text(
     In TOML, `remarks` say where the values under their dotted keys came from. `draws_file` holds the draws.
     """
     values = plain(scenario)
-    values["uncertainty"] |= {DRAWS: draws_file, CHECKSUM: value_at(scenario, "uncertainty.checksum")} if draws_file else {}
+    values["uncertainty"] |= (
+        {DRAWS: draws_file, CHECKSUM: value_at(scenario, "uncertainty.checksum")} if draws_file else {}
+    )
     pathogen = values["pathogen"]
     given = {"preset": pathogen["preset"]} | plain(scenario, only_given=True).get("pathogen", {})
     if files.on_disk():
         population = values["population"]
         population["contacts"] = with_paths(population["contacts"], lambda file: _relative(file, path.parent))
     stored = values | {"pathogen": given}
+    remarks = {key: record.said for key, record in value_at(scenario, "provenance.records")} | dict(remarks or {})
     if "outbreaks" not in plain(scenario, only_given=True).get("simulation", {}):
         stored["simulation"] = {key: value for key, value in values["simulation"].items() if key != "outbreaks"}
     suffix = path.suffix.lower()
@@ -49,7 +53,8 @@ def scenario_text(
         return "".join(_yaml_lines(stored, ""))
     if suffix != ".toml":
         raise InputError(f"cannot write {path}: a scenario file ends in .toml, .yaml or .json.")
-    lines = [*_toml_table(scenario, values, stored, "", remarks or {}), *_doubts(stored["uncertainty"], remarks or {})]
+    lines = [*_toml_table(scenario, values, stored, "", remarks), *_doubts(stored["uncertainty"], remarks)]
+    lines += _provenance(stored["provenance"])
     return _HEADING + "\n".join(lines) + "\n"
 
 
@@ -64,8 +69,8 @@ def _relative(target: str, folder: Path) -> str:
 def _yaml_lines(table: Mapping[str, Any], indent: str) -> Iterator[str]:
     """Values are written as JSON, which is YAML too, so that text such as 1e5 or NO is always in quotes."""
     for key, value in table.items():
-        if key == "contacts" and isinstance(value, Mapping):
-            # Its keys include the names of columns, which may be any text.
+        if key in ("contacts", DASHBOARD) and isinstance(value, Mapping):
+            # Their keys, such as the names of columns, may be any text.
             yield f"{indent}{key}: {_visible(json.dumps(value, ensure_ascii=False))}\n"
         elif isinstance(value, Mapping) and value:
             yield f"{indent}{key}:\n"
@@ -92,6 +97,14 @@ def _doubts(table: Mapping[str, Any], remarks: Mapping[str, str]) -> Iterator[st
         yield f"{json.dumps(key) if '.' in key else key} = {toml_value(value)}{_remark(remarks, f'uncertainty.{key}')}"
 
 
+def _provenance(table: Mapping[str, Any]) -> Iterator[str]:
+    if table:
+        yield "\n\n[provenance]"
+        yield "# Where the values came from. Change a value above and it becomes your own: its line here is ignored."
+    for key, value in table.items():
+        yield f"{_toml_key(key)} = {toml_value(value)}"
+
+
 def _toml_table(
     table: BaseParameters, values: Any, stored: Any, prefix: str, remarks: Mapping[str, str]
 ) -> Iterator[str]:
@@ -100,7 +113,7 @@ def _toml_table(
         if field.default_factory is not None:
             sections.append(key)
             continue
-        if key == "uncertainty":
+        if key in ("uncertainty", "provenance"):
             continue
         unit = unit_of(field)
         hint = ", ".join(choices_of(field)) or (unit if unit in ("days", "per day") else "")

@@ -20,6 +20,7 @@ from ttikit.scenario.costs import Costs
 from ttikit.scenario.mixing import Distancing, as_distancing
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.programme import Programme
+from ttikit.scenario.provenance import Provenance, as_provenance
 from ttikit.scenario.saving import scenario_text
 from ttikit.scenario.simulation import Simulation
 from ttikit.scenario.uncertainty import Uncertainty, as_uncertainty
@@ -92,7 +93,7 @@ class Scenario(BaseParameters):
 
     Args:
         name: The title of the report.
-        pathogen, population, programme, costs, simulation, uncertainty: A mapping of each table's keys.
+        pathogen, population, programme, costs, simulation, uncertainty, provenance: A mapping of each table's keys.
 
     Returns:
         A checked scenario, which cannot be changed.
@@ -113,6 +114,9 @@ class Scenario(BaseParameters):
     uncertainty: Annotated[Uncertainty, BeforeValidator(as_uncertainty)] = fields.setting(
         {}, "Doubt about other keys: give or take so much, at 95%, in the key's own unit."
     )
+    provenance: Annotated[Provenance, BeforeValidator(as_provenance)] = fields.setting(
+        {}, "Whether other keys' values were measured, derived or assumed, and the dashboard that they were fitted to."
+    )
 
     def __init__(self, /, **values: Any) -> None:
         # First, so that a newer file's new keys are not reported as misspellings.
@@ -129,6 +133,10 @@ class Scenario(BaseParameters):
 
     replace.__doc__ = BaseParameters.replace.__doc__
 
+    def _values_only(self) -> Self:
+        """Without what is known about the values, which a model has no use for, and each copy would check again."""
+        return self.replace({"uncertainty": None, "provenance": None})
+
     def _check(self) -> None:
         for key in ("tracer_hourly_cost", "tracer_hours_per_day"):
             if self.costs._changed(key) and not self.costs.times_tracers and self.programme.tracers is None:
@@ -140,6 +148,8 @@ class Scenario(BaseParameters):
                 "simulation.initial_cases",
             )
         self.uncertainty.check_against(self)
+        if self.provenance:
+            self.__dict__["provenance"] = self.provenance.true_of(self)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:

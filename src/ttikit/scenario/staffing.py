@@ -3,9 +3,17 @@
 from typing import NamedTuple
 
 from ttikit.core import wording
+from ttikit.scenario.costs import Costs
 from ttikit.scenario.schema import Scenario
 
 _ASSUMED_CASE_MINUTES, _ASSUMED_CONTACT_MINUTES = 45.0, 15.0
+# The changes that lift any limit on tracing. Pay and hours go too, since without tracers they may be refused.
+UNLIMITED_TRACING = {
+    "programme.tracers": None,
+    "programme.tracing_capacity": None,
+    "costs.tracer_hourly_cost": None,
+    "costs.tracer_hours_per_day": Costs().tracer_hours_per_day,
+}
 
 
 class Staffing(NamedTuple):

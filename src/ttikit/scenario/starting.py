@@ -6,8 +6,9 @@ from functools import cache
 from ttikit.core.parameters.base import BaseParameters, fields_of, plain, value_at
 from ttikit.scenario.citations import with_doi
 from ttikit.scenario.pathogen import Pathogen
-from ttikit.scenario.practice import PRACTICE, PROPHYLAXIS
+from ttikit.scenario.practice import AMBITIOUS_COVERAGE, PRACTICE, PROPHYLAXIS
 from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.provenance import Record
 from ttikit.scenario.schema import Scenario
 
 _FROM_ENGLAND = ("population.distancing", "population.daily_infections", "programme.app_uptake")
@@ -22,35 +23,56 @@ def starting_scenario(pathogen: str | None = None) -> Scenario:
 def _starting(preset: str) -> Scenario:
     name = {} if preset == Pathogen().preset else {"name": f"Usual practice for {preset}"}
     values = {key: item.value for key, item in PRACTICE[preset].items()}
-    return Scenario().replace({"pathogen.preset": preset} | name | values)
+    sources = _preset_sources(preset) | {key: item.source for key, item in PRACTICE[preset].items()}
+    # A value from a study of another outbreak is, for this one, an assumption.
+    records = {key: {"how": "assumed", "basis": with_doi(source)} for key, source in sources.items()}
+    return Scenario().replace({"pathogen.preset": preset} | name | values).replace({"provenance": records})
 
 
-def _value(scenario: Scenario, key: str) -> object:
-    section, _, doubted = key.partition(".")
-    return (
-        dict(scenario.uncertainty.margins).get(doubted) if section == "uncertainty" else plain(value_at(scenario, key))
-    )
+def _preset_sources(preset: str) -> dict[str, str]:
+    return {f"pathogen.{key}": item.source for key, item in PATHOGENS[preset].items()}
 
 
 def sources_of(scenario: Scenario) -> dict[str, str]:
-    """Where each value came from, for those that are still the preset's or the starting scenario's."""
-    pathogen, start = scenario.pathogen, _starting(scenario.pathogen.preset)
+    """Where each value came from, for those that have a record or are still the preset's."""
+    pathogen, given = scenario.pathogen, {f"pathogen.{key}" for key in scenario.pathogen.model_fields_set}
     sources = {
-        f"pathogen.{key}": item.source
-        for key, item in PATHOGENS[pathogen.preset].items()
-        if key not in pathogen.model_fields_set and getattr(pathogen, key) is not None
+        key: with_doi(source)
+        for key, source in _preset_sources(pathogen.preset).items()
+        if key not in given and value_at(scenario, key) is not None
     }
-    practice = PRACTICE[pathogen.preset]
-    kept = {key: item.source for key, item in practice.items() if _value(scenario, key) == _value(start, key)}
-    # A few in common are a coincidence.
-    return {
-        key: with_doi(source) for key, source in (sources | (kept if 3 * len(kept) > len(practice) else {})).items()
-    }
+    return sources | {key: _source(record, scenario) for key, record in _records(scenario)}
+
+
+def _source(record: Record, scenario: Scenario) -> str:
+    """Beside a fit's measurements a study's value is an assumption. Elsewhere it is the best that there is."""
+    cited = record.how == "assumed" and record.basis and scenario.provenance.dashboard is None
+    return record.basis if cited else record.said
+
+
+def _records(scenario: Scenario) -> tuple[tuple[str, Record], ...]:
+    """A file with none of its own may still be a starting scenario, but a few values in common are a coincidence."""
+    if scenario.provenance:
+        return scenario.provenance.records
+    practice = PRACTICE[scenario.pathogen.preset]
+    kept = _starting(scenario.pathogen.preset).provenance.true_of(scenario).records
+    kept = tuple((key, record) for key, record in kept if key in practice)
+    return kept if 3 * len(kept) > len(practice) else ()
 
 
 def starting_remarks(scenario: Scenario) -> dict[str, str]:
     usual = PROPHYLAXIS.get(scenario.pathogen.preset)
-    return sources_of(scenario) | ({"programme.prophylaxis.coverage": f"off; {with_doi(usual)}"} if usual else {})
+    return {"programme.prophylaxis.coverage": f"off; {with_doi(usual)}"} if usual else {}
+
+
+def coverage_notes(scenario: Scenario) -> Iterator[str]:
+    key, programme = "programme.tracing_coverage", scenario.programme
+    as_default = scenario.pathogen.preset == Pathogen().preset and _is_default(scenario, key)
+    if as_default and programme.makes_calls and not scenario.provenance.rests_on_data(key):
+        yield (
+            f"Reaching {programme.tracing_coverage:.0%} of infected contacts ({key}) is {AMBITIOUS_COVERAGE}. "
+            "ttikit fit finds your own."
+        )
 
 
 def _is_default(scenario: BaseParameters, key: str) -> bool:

@@ -100,12 +100,12 @@ def is_signed(key: str) -> bool:
 def as_uncertainty(value: Any) -> Uncertainty:
     if isinstance(value, Uncertainty):
         return value
-    if _is_none(value):
+    if is_none(value):
         return Uncertainty()
     if not isinstance(value, Mapping):
         raise InputError(f'must be a table such as {{ "pathogen.r0" = 0.5 }}, or "none"; not {value!r:.60}.')
     given = dotted({key: item for key, item in value.items() if key not in (DRAWS, CHECKSUM)})
-    margins = [(key, _margin(key, item)) for key, item in given.items() if not _is_none(item)]
+    margins = [(key, _margin(key, item)) for key, item in given.items() if not is_none(item)]
     try:
         source, origin = _read(value.get(DRAWS))
         columns = _columns(source)
@@ -117,7 +117,7 @@ def as_uncertainty(value: Any) -> Uncertainty:
     found = Uncertainty(
         margins=tuple(sorted(margins)), columns=tuple(sorted(columns.items())), centred=marks is not None
     )
-    if columns and not _is_none(value.get(CHECKSUM)) and value[CHECKSUM] != found.checksum:
+    if columns and not is_none(value.get(CHECKSUM)) and value[CHECKSUM] != found.checksum:
         raise InputError(
             "have changed since this scenario was saved, so its intervals would be wrong. Put back the file that it "
             f"was saved with, or fit again. To use the draws as they now are, delete the scenario's {CHECKSUM} line.",
@@ -126,7 +126,7 @@ def as_uncertainty(value: Any) -> Uncertainty:
     return with_origin(found, origin)
 
 
-def _is_none(value: Any) -> bool:
+def is_none(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() == "none")
 
 
@@ -145,7 +145,7 @@ def _read(source: Any) -> tuple[Any, Origin | None]:
     is_file = (
         isinstance(source, str | os.PathLike) or is_frame(source) or (isinstance(source, Mapping) and "file" in source)
     )
-    if _is_none(source) or not is_file:
+    if is_none(source) or not is_file:
         return source, None
     from ttikit.inputs.draws import read_draws
     from ttikit.scenario.schema import Scenario
@@ -154,7 +154,7 @@ def _read(source: Any) -> tuple[Any, Origin | None]:
 
 
 def _columns(source: Any) -> dict[str, tuple[float, ...]]:
-    if _is_none(source):
+    if is_none(source):
         return {}
     if not isinstance(source, Mapping):
         raise InputError("must be a file's name, in quotes.")
