@@ -63,6 +63,7 @@ def random_scenario(seed, share_of_features=0.3):
         "contacts_per_case": between(5, 20),
     }
     programme |= {key: value for key, value in features.items() if rng.random() < share_of_features}
+    programme |= {"check_quarantined": seed % 8 == 0, "suspect_isolation_days": None if seed % 3 else 3}
     # Superspreading does not change an average, and would only add noise.
     pathogen = {"preset": list(PATHOGENS)[rng.integers(6)], "dispersion": 5}
     pathogen |= {"detectable_from": between(-3, 2)} if rng.random() < share_of_features else {}

@@ -156,6 +156,8 @@ OTHER_VALUES = {
     "population.immune_share": 0.3,
     "population.closed_setting": True,
     "programme.exempt_immune": True,
+    "programme.check_quarantined": True,
+    "programme.suspect_isolation_days": 5,
     "programme.prophylaxis.coverage": 0.9,
 }
 SWITCHED_ON_BY = {

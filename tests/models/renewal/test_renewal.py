@@ -87,6 +87,8 @@ def test_it_agrees_with_outbreak_on_random_scenarios(seed):
         {"contact_policy": "daily-testing"},
         {"contact_policy": "monitoring"},
         {"quarantine_days": 5},
+        {"check_quarantined": True, "quarantine_days": 5},
+        {"check_quarantined": True, "daily_dropout": 0.1, "test_sensitivity": 0.5, "suspect_isolation_days": 3},
         {"contact_test_uptake": 1},
         {"negative_ends_isolation": False, "test_sensitivity": 0.6},
         {"interview_share": 0.5},

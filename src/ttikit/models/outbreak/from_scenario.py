@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttikit.core.result import Result, column_of
-from ttikit.models.interface import NO_ADMISSIONS, NO_DRAWS, Forward, Translation, averted_in_summary
+from ttikit.models.interface import NO_DRAWS, Forward, Translation, averted_in_summary
 from ttikit.models.outbreak.parameters import Parameters
 from ttikit.models.outbreak.presentation import CLUSTER, charts
 from ttikit.scenario.baseline import Baseline
@@ -15,7 +15,7 @@ _FEW = 0.05
 
 
 def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
-    approximated, ignored = {}, NO_DRAWS | (NO_ADMISSIONS if scenario.pathogen.admission_share is not None else {})
+    approximated, ignored = {}, dict(NO_DRAWS)
     if scenario.programme.screening.coverage:
         approximated["programme.screening"] = "Screening tests use no test capacity."
     return Translation(Parameters(**scenario._given()), ignored, approximated)

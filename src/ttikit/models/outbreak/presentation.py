@@ -9,6 +9,7 @@ from ttikit.core import wording
 from ttikit.core.charts import Chart, Panel, Series, with_interval
 from ttikit.core.result import Result
 from ttikit.models.interface import Output
+from ttikit.scenario.provenance import starting_r
 
 # Each is the median outbreak's, and its interval holds nine outbreaks in ten.
 CLUSTER = {
@@ -19,6 +20,7 @@ CLUSTER = {
     "cluster_quarantine_days": Output("A cluster's days of contacts' quarantine", "count", spread=True),
     "cluster_isolation_days": Output("A cluster's days of isolation", "count", spread=True),
     "cluster_doses": Output("A cluster's doses of prophylaxis", "count", spread=True),
+    "cluster_admissions": Output("A cluster's admissions in all", "count", spread=True),
 }
 OUTPUTS = {
     "r_before": Output("R before the programme"),
@@ -61,7 +63,8 @@ _FEWEST_CASES = 200
 def headline(result: Result) -> list[str]:
     value = result.summary
     sentences = [
-        f"The programme takes R from {wording.decimal(value['r_before'])} to {wording.decimal(value['r_effective'])}, "
+        f"The programme takes R from {starting_r(result.parameters, value['r_before'])} to "
+        f"{wording.decimal(value['r_effective'])}, "
         f"and leaves a chance of {wording.percent(value['p_large_outbreak'])} of a large outbreak.",
         f"Each case takes {wording.count(value['tests_per_case'])} tests, "
         f"{wording.count(value['manual_traces_per_case'])} contacts traced by hand and "

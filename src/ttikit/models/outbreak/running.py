@@ -13,9 +13,10 @@ from ttikit.core.simulation.intervals import ratio_of_sums, wilson
 from ttikit.core.simulation.threads import seed_or_new
 from ttikit.scenario.baseline import Baseline, baseline_of
 from ttikit.scenario.schema import Scenario
+from ttikit.scenario.scope import scope_warnings
 from ttikit.scenario.simulation import FEWEST_CASES, USUAL_MAX_DAYS, cautions
 from ttikit.scenario.staffing import staffing_of
-from ttikit.scenario.starting import unadapted_warnings
+from ttikit.scenario.starting import coverage_notes, unadapted_warnings
 
 _BASELINE_OUTBREAKS = 400
 
@@ -67,7 +68,8 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
     summary["p_large_outbreak"] = large / simulation.outbreaks
     summary["p_control"], summary["large_outbreak_cases"] = 1 - summary["p_large_outbreak"], rules.large_at
     intervals["p_control"] = tuple(1 - bound for bound in reversed(intervals["p_large_outbreak"]))
-    cluster = tables.cluster(simulated, rules.period_days)
+    cluster = tables.cluster(simulated, rules.period_days, scenario.pathogen.admissions_per_infection, seed)
+    summary["cluster_admissions"] = None
     for row in cluster:
         summary[row["quantity"]], intervals[row["quantity"]] = row["median"], (row["lower"], row["upper"])
     queued_tests = (summary["tests_per_case"] or 0) - rules.screened_per_infection
@@ -120,10 +122,12 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
             "This model is ttikit's own, and is not peer reviewed. All its records are synthetic.",
             *baseline.survey.notes,
             *curve_notes(*programme.sensitivities),
+            *coverage_notes(scenario),
             *(staffing_of(scenario).notes if programme.tracers is not None else ()),
             "The daily table describes the outbreaks that take off, or all of them if under 5% do.",
         ],
         warnings=[
+            *scope_warnings(scenario),
             *baseline.survey.warnings,
             *(f"programme.{warning}" for warning in unused_warnings(programme)),
             *_warnings(scenario, baseline, baseline.r_before - rules.outside_rate, summary),

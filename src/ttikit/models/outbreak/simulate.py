@@ -85,6 +85,11 @@ def check_size(scenario: Scenario, r_before: float) -> None:
         )
 
 
+def threads_for(rules: Rules, threads: int | None) -> int:
+    bytes_per_case = _CASE_ROOM * structs.CASE.itemsize + 4 * max(rules.outside_rate, 1) * structs.ENTRY.itemsize
+    return threads_within_memory(threads, rules.max_cases * bytes_per_case)
+
+
 def simulate(rules: Rules, outbreaks: int, seed: int, threads: int | None) -> Simulated:
     root, runners = root_stream(seed), PerThread(lambda: Runner(rules))
     sizes, large = np.empty(outbreaks, np.int64), np.empty(outbreaks, np.bool_)
@@ -97,8 +102,7 @@ def simulate(rules: Rules, outbreaks: int, seed: int, threads: int | None) -> Si
         return moments_of(results)
 
     chunk = int(np.clip(300_000 / (rules.max_cases * max(rules.outside_rate, 1)), 1, 1000))
-    bytes_per_case = _CASE_ROOM * structs.CASE.itemsize + 4 * max(rules.outside_rate, 1) * structs.ENTRY.itemsize
-    threads = threads_within_memory(threads, rules.max_cases * bytes_per_case)
+    threads = threads_for(rules, threads)
     moments = reduce(np.add, in_chunks(work, outbreaks, chunk, threads, "Simulating outbreaks"))
     worlds = [runner.world for runner in runners.made.values() if runner.has_run]
     histograms, by_incidence = (

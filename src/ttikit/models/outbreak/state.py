@@ -85,6 +85,7 @@ class Rules(NamedTuple):
     isolation_before_test: float
     isolation_days: float
     counted_isolation_days: float
+    suspect_isolation_days: float  # Negative for none.
     dropout_hazard: float
     household_isolation_effect: float
     false_positive_share: float
@@ -111,6 +112,7 @@ class Rules(NamedTuple):
     quarantine_adherence: float
     quarantine_days: float
     contact_policy: int
+    checks_contacts: bool
     monitored_onset_to_isolation: Floats
     release_day: float
     daily_testing_days: int

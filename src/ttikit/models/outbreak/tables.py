@@ -33,23 +33,28 @@ def daily_spread(simulated: Simulated) -> dict[str, Any]:
     }
 
 
-def cluster(simulated: Simulated, period_days: float) -> list[dict[str, Any]]:
-    """`cut_short` is the share of outbreaks that were stopped before the figure was complete."""
-    closed = simulated.sample[:, state.CLOSED]
-    columns = {
-        "cluster_cases": state.ILL_IN_PERIOD,
-        "cluster_final_size": state.ILL,
-        "cluster_peak_under_follow_up": state.PEAK_FOLLOW_UP,
-        "cluster_peak_tracers": state.PEAK_TRACERS,
-        "cluster_quarantine_days": state.QUARANTINE_DAYS,
-        "cluster_isolation_days": state.ISOLATION_DAYS,
-        "cluster_doses": state.DOSES,
+def cluster(simulated: Simulated, period_days: float, admitted: float | None, seed: int) -> list[dict[str, Any]]:
+    """`cut_short` is the share of outbreaks that were stopped before the figure was complete.
+
+    `admitted` is each case's chance of admission, if it is known.
+    """
+    sample = simulated.sample
+    closed = sample[:, state.CLOSED]
+    columns: dict[str, np.ndarray] = {
+        "cluster_cases": sample[:, state.ILL_IN_PERIOD],
+        "cluster_final_size": sample[:, state.ILL],
+        "cluster_peak_under_follow_up": sample[:, state.PEAK_FOLLOW_UP],
+        "cluster_peak_tracers": sample[:, state.PEAK_TRACERS],
+        "cluster_quarantine_days": sample[:, state.QUARANTINE_DAYS],
+        "cluster_isolation_days": sample[:, state.ISOLATION_DAYS],
+        "cluster_doses": sample[:, state.DOSES],
     }
+    if admitted is not None:
+        columns["cluster_admissions"] = np.random.default_rng(seed).binomial(sample[:, state.ILL].astype(int), admitted)
     rows = []
-    for name, column in columns.items():
-        values = simulated.sample[:, column]
+    for name, values in columns.items():
         lower, median, upper = np.quantile(values, [0.05, 0.5, 0.95], method="inverted_cdf")
-        cut = (closed >= 0) & (closed < (period_days if column == state.ILL_IN_PERIOD else np.inf))
+        cut = (closed >= 0) & (closed < (period_days if name == "cluster_cases" else np.inf))
         spread = {"lower": lower, "median": median, "upper": upper, "mean": values.mean(), "cut_short": cut.mean()}
         rows.append({"quantity": name} | {key: float(value) for key, value in spread.items()})
     return rows

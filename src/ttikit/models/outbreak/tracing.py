@@ -221,10 +221,11 @@ def _follow_policy(
     if told == now:
         counted_to = max(now, case["quarantine_until"], case["watched_until"])
         people.follow(world, 1.0, counted_to, days_served(planned - counted_to, rules), case["followed"], rules)
-    if rules.contact_policy == s.MONITORING:
+    if rules.checks_contacts:
         case["watched_until"] = max(case["watched_until"], min(end, quits))
         if case["symptomatic"] and case["cured"] == NEVER and max(now, case["onset"]) < min(end, quits):
             testing.step_in(world, number, now, rules)
+    if rules.contact_policy == s.MONITORING:
         return
     if rules.contact_policy == s.TEST_TO_RELEASE:
         test = release_test(told, exposed, rules)

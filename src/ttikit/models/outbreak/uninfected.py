@@ -116,14 +116,16 @@ def background_illness(world: World, now: float, stream: Stream, charged: bool, 
     booking = book(world, s.TEST_QUEUE, now, tested, rules.test_capacity, rules.max_wait_days)
     positive = _false_positives(world, booking.served, rules.isolation_adherence, stream, charged, rules)
     wait = served_at(booking, booking.served // 2) - now if booking.served else 0.0
-    cleared = rules.isolation_before_test + wait + rules.test.mean_delay if rules.negative_ends_isolation else NEVER
-    until_cleared = min(cleared, rules.counted_isolation_days)
+    held = rules.suspect_isolation_days
+    cleared = rules.isolation_before_test + wait + rules.test.mean_delay
+    until_cleared = min(cleared if rules.negative_ends_isolation or held >= 0 else NEVER, rules.counted_isolation_days)
     never_cleared = (tested - booking.served) * rules.isolation_adherence
-    never_cleared += rules.background * (1 - rules.test_uptake) * rules.untested_isolation
+    untested = rules.background * (1 - rules.test_uptake) * rules.untested_isolation
     world.totals[s.TESTS_ASKED] += charged * tested
     world.totals[s.ISOLATION_DAYS] += charged * (
-        (booking.served - positive) * rules.isolation_adherence * days_served(until_cleared, rules)
-        + never_cleared * days_served(rules.counted_isolation_days, rules)
+        (booking.served - positive) * rules.isolation_adherence * days_served(max(until_cleared, held), rules)
+        + never_cleared * days_served(max(rules.counted_isolation_days, held), rules)
+        + untested * days_served(held if held >= 0 else rules.counted_isolation_days, rules)
     )
     screened = 0
     if rules.screened_per_infection > 0:

@@ -13,13 +13,16 @@ from ttikit.models.renewal.estimating import Estimate, correction_kept
 from ttikit.models.renewal.grid import Grid
 from ttikit.models.renewal.queues import DROPPED, WAITS
 from ttikit.models.renewal.settling import growth_rate
-from ttikit.models.renewal.solving import Solution, solve_with_waits
+from ttikit.models.renewal.solving import Solution, solve_with_waits, with_queues
+from ttikit.scenario.staffing import UNLIMITED_TRACING
 
 NOTHING, ISOLATION, NO_CALLS, WHOLE = "no programme", "isolation alone", "all but the calls", "whole programme"
 
 # A place in WAITS for tests, and one for calls.
 Level = tuple[int, int]
 AMPLE: Level = 0, 0
+# The waits of the headline's R, which stand for those before day 0.
+HEADLINE: Level = -1, -1
 
 
 class Kernel(NamedTuple):
@@ -54,7 +57,18 @@ class Arm:
         self._work: dict[Level, Floats] = {}
         self._simulated = NO_CORRECTION if ample.scenario.programme.trace_on == "never" else whole.simulated
 
+    @cached_property
+    def _headline(self) -> Solution:
+        ample = self._solutions[AMPLE]
+        return self._whole.solution if ample is self._whole.ample else with_queues(ample, self._simulated.work)
+
+    @cached_property
+    def past(self) -> Level:
+        return AMPLE if self._headline is self._solutions[AMPLE] else HEADLINE
+
     def solution(self, level: Level) -> Solution:
+        if level == HEADLINE:
+            return self._headline
         if level not in self._solutions:
             near = self._solutions[min(self._solutions, key=lambda k: 9 * abs(k[0] - level[0]) + abs(k[1] - level[1]))]
             tests, calls = (Points(floats([WAITS[at % DROPPED]]), floats([at < DROPPED])) for at in level)
@@ -85,17 +99,17 @@ class Arm:
     @cached_property
     def transmission_by_time(self) -> tuple[Floats, Floats]:
         """Times from onset, and the share of what remains that has happened by each."""
-        ample = self._solutions[AMPLE]
-        by_cell = ample.steady.left.sum(axis=0)
-        return ample.tracing.grid.times, (np.cumsum(by_cell) - by_cell / 2) / (by_cell.sum() or 1)
+        by_cell = self._headline.steady.left.sum(axis=0)
+        return self._headline.tracing.grid.times, (np.cumsum(by_cell) - by_cell / 2) / (by_cell.sum() or 1)
 
 
 def arms_of(whole: Estimate, step: float) -> dict[str, Arm]:
     """All but the one with no programme."""
     scenario = whole.ample.scenario
-    unstaffed = {"programme.tracing_coverage": 0, "programme.tracers": None, "programme.tracing_capacity": None}
-    no_calls = whole.untraced
-    if scenario.programme.trace_on != "never":
-        no_calls = whole.ample.traced_as(scenario.replace(unstaffed))
-    solutions = {ISOLATION: whole.untraced, NO_CALLS: no_calls, WHOLE: whole.ample}
-    return {name: Arm(solution, whole, step) for name, solution in solutions.items()}
+    unstaffed = {"programme.tracing_coverage": 0} | UNLIMITED_TRACING
+    isolation, everything = Arm(whole.untraced, whole, step), Arm(whole.ample, whole, step)
+    # Where no call is made, the two are one programme, and must not differ by the solver's rounding.
+    no_calls = everything
+    if scenario.programme.makes_calls:
+        no_calls = Arm(whole.ample.traced_as(scenario.replace(unstaffed)), whole, step)
+    return {ISOLATION: isolation, NO_CALLS: no_calls, WHOLE: everything}

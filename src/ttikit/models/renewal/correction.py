@@ -7,12 +7,11 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.models.renewal.workload import Work
 from ttikit.scenario.schema import Scenario
+from ttikit.scenario.staffing import UNLIMITED_TRACING
 
 _WITHOUT = {"programme.backward_tracing": False, "programme.tracing_depth": 1}
 # No queue, since the renewal model meets capacity itself.
-_ALIKE = dict.fromkeys(
-    ("programme.test_capacity", "programme.tracing_capacity", "programme.tracers", "simulation.line_list")
-) | {"programme.start_day": 0}
+_ALIKE = UNLIMITED_TRACING | {"programme.test_capacity": None, "simulation.line_list": None, "programme.start_day": 0}
 
 
 class Correction(NamedTuple):

@@ -1,7 +1,8 @@
 """One arm of the outlook, step by step: infections, the susceptibles they use up, and the queues they make.
 
 Work is counted on the day of the infection that brings it, as in the headline. Waits act mostly through
-tracing, so what a day's cases cause depends on the waits of the day on which their infectors were infected.
+tracing, so what a day's cases cause depends on the waits of the day on which their infectors were infected. Before
+day 0, those are the waits of the headline's R.
 """
 
 import math
@@ -64,7 +65,11 @@ class _Start:
     """With `start_day`: the programme meets cases whose onset comes later, and traces from those."""
 
     def __init__(self, arm: Arm, isolation: Arm, idle: Kernel) -> None:
-        self._day, self._idle, self._isolation = arm.scenario.programme.start_day, idle, isolation.kernel(AMPLE)
+        self._day, self._idle, self._isolation = (
+            arm.scenario.programme.start_day,
+            idle,
+            isolation.kernel(isolation.past),
+        )
         self._grid, self._told_by = arm.solution(AMPLE).tracing.grid, arm.transmission_by_time
 
     def acting(self, day: float) -> float:
@@ -102,7 +107,7 @@ class _Cohorts:
 
     def __init__(self, arm: Arm, start: _Start | None, steps: int) -> None:
         self._arm, self._start, scenario = arm, start, arm.scenario
-        programme, usual = scenario.programme, arm.kernel(AMPLE).by_lag
+        programme, usual = scenario.programme, arm.kernel(arm.past).by_lag
         self._tests = Queue(programme.test_capacity, programme.max_wait_days)
         staff = programme.tracing_capacity if programme.tracers is None else programme.tracers
         self._calls = Queue(staff, programme.max_wait_days)
@@ -119,7 +124,7 @@ class _Cohorts:
             course.acting[at] = self._start.acting(at * arm.step)
         tests = calls = NO_WAIT
         if programme.is_limited or self._immunises:
-            mix = course.mixes[-1] if course.mixes else _NO_QUEUE
+            mix = course.mixes[-1] if course.mixes else {arm.past: 1.0}
             work = Work(*work_of(arm, mix, infections, float(course.acting[at])).tolist())
             demand = (
                 work.calls
@@ -135,7 +140,7 @@ class _Cohorts:
                 cured = infections * float(course.acting[at]) * cured_share(arm, mix)
                 immunising = max(work.doses * programme.prophylaxis.efficacy - cured, 0) / self._asked
         course.mixes.append(_mix(tests, calls))
-        met = course.mixes[at - self._lag] if at >= self._lag else _NO_QUEUE
+        met = course.mixes[at - self._lag] if at >= self._lag else {arm.past: 1.0}
         kernel = _mixed(met, lambda level: arm.kernel(level).by_lag)
         return (self._start.kernel(at * arm.step, kernel) if self._start else kernel), immunising
 
@@ -156,7 +161,7 @@ def idle_course(scenario: Scenario, idle: Kernel, step: float, steps: int) -> Co
 
 def course_of(arm: Arm, isolation: Arm, idle: Kernel, steps: int) -> Course:
     scenario, step, programme = arm.scenario, arm.step, arm.scenario.programme
-    today, own = scenario.population.daily_infections, arm.kernel(AMPLE)
+    today, own = scenario.population.daily_infections, arm.kernel(arm.past)
     start = _Start(arm, isolation, idle) if programme.start_day else None
     lags = len(own.by_lag)
     pressure = today * _from_before_day_0(idle if start else own, step, steps + lags + 1)
@@ -168,7 +173,7 @@ def course_of(arm: Arm, isolation: Arm, idle: Kernel, steps: int) -> Course:
         pressure[: lags - ago] += today * math.exp(min(-idle.growth_rate * ago * step, 50)) * change[ago:]
     pressure = np.maximum(pressure, 0)
     pressure[0] = today
-    if not (start or programme.gives_prophylaxis):
+    if not (start or programme.gives_prophylaxis) and arm.past == AMPLE:
         course = _spread(scenario, pressure.copy(), step, steps, own.by_lag)
         # Work rises with infections, so if the busiest day has no queue, none has.
         if (

@@ -94,6 +94,9 @@ class Estimate:
                 own.positives, own.tests * solution.tracing.generation.test_wait.share + own.screening_tests
             ),
             "traced_attack_rate": _ratio(workload.infected_calls * infections, own.calls),
+            "contacts_confirmed_share": _ratio(
+                workload.infected_calls * workload.confirmed_if_told * infections, own.calls
+            ),
             "contacts_per_case": _ratio(own.calls, own.interviews * programme.tracing_coverage),
             "tests": all_tests,
             "manual_traces": work.calls,

@@ -17,7 +17,7 @@ from ttikit.models.renewal.cases import Cases
 from ttikit.models.renewal.contacts import Policy, Response
 from ttikit.models.renewal.delays import Points
 from ttikit.models.renewal.grid import Grid
-from ttikit.models.renewal.monitoring import Monitoring
+from ttikit.models.renewal.monitoring import Monitoring, Quarantined
 from ttikit.scenario.schema import Scenario
 
 # Chances by cell, and chances by node, to be multiplied term by term.
@@ -32,6 +32,11 @@ class Group(NamedTuple):
     among: Floats
     response: Response
     watched: Floats | None
+    watched_in_quarantine: Quarantined | None
+
+    def unwatched_in_quarantine(self, symptoms: bool) -> Floats | float:
+        both = self.watched_in_quarantine
+        return np.maximum(self.response.away - both.share, 0) if symptoms and both else self.response.away
 
     def unwatched(self, symptoms: bool) -> Floats:
         return self.share - self.watched.sum(axis=-1) if symptoms and self.watched is not None else self.share
@@ -44,7 +49,7 @@ class Generation:
         programme = self.programme = scenario.programme
         self.grid, self.test_wait = grid, test_wait
         self.cases, self.policy = Cases(scenario, grid, test_wait), Policy(scenario, grid, test_wait)
-        self.monitoring = Monitoring(self.cases) if programme.contact_policy == "monitoring" else None
+        self.monitoring = Monitoring(self.cases) if programme.checks_contacts else None
         self.apps = np.array([1 - programme.app_uptake, programme.app_uptake])
         share = scenario.pathogen.symptomatic_transmission_share
         self.kinds = {symptoms: part for symptoms, part in ((True, share), (False, 1 - share)) if part > 0}
@@ -82,22 +87,21 @@ class Generation:
         # Those never told are in the first group.
         shares.insert(0, self.apps[:, None] * np.ones(len(self.grid.periods)) - sum(shares) - self.protected(told))
         responses = self.policy.respond(active, [among for _, among in self._splits])
-        return [
-            Group(
-                uptake,
-                share,
-                among,
-                response,
-                self.monitoring.steps_in(active, among) if self.monitoring else None,
-            )
-            for (uptake, among), share, response in zip(self._splits, shares, responses, strict=True)
-        ]
+        groups = []
+        for (uptake, among), share, response in zip(self._splits, shares, responses, strict=True):
+            watched = quarantined = None
+            if self.monitoring:
+                watched = self.monitoring.steps_in(active, among)
+                if self.programme.contact_policy == "quarantine":
+                    quarantined = self.monitoring.quarantined(active, among, watched, self.policy)
+            groups.append(Group(uptake, share, among, response, watched, quarantined))
+        return groups
 
     def free(self, told: Floats, groups: list[Group], symptoms: bool) -> Floats:
         """[app, period, cell]: the share of cases of this kind who are not away."""
         free: Floats | float = 0.0
         for group in groups:
-            out = group.unwatched(symptoms)[:, :, None] - group.response.away
+            out = group.unwatched(symptoms)[:, :, None] - group.unwatched_in_quarantine(symptoms)
             if group.response.found:
                 results, unconfined = group.response.found.results.sum(axis=1), 1 - self.policy.still_quarantined(told)
                 out = out - results @ self.cases.confirmed_stay[symptoms] * unconfined
@@ -106,7 +110,9 @@ class Generation:
                     free = free - group.uptake * self.cases.freed_by_test * spared * unconfined
             free = free + out * (self._free[group.uptake] if symptoms else self.cases.free_without_symptoms)
             if symptoms and self.monitoring and group.watched is not None:
-                free = free + self.monitoring.free(group.watched, group.uptake, self.cases.willing)
+                free = free + self.monitoring.free(
+                    group.watched, group.uptake, self.cases.willing, group.watched_in_quarantine
+                )
         return floats(free)
 
     def can_be_traced_from(self, symptoms: bool) -> bool:
@@ -125,7 +131,7 @@ class Generation:
             rows = by_cell[0].size // by_cell.shape[-1]
             waiting += np.swapaxes(by_cell.reshape(2, rows, -1), 1, 2) @ by_node.reshape(len(by_node), rows, -1)
             if symptoms and group.watched is not None:
-                waiting += self._watched_waiting(group.watched, group.uptake, weight, confined)
+                waiting += self._watched_waiting(group, weight, confined)
         total = (weight * (floats(sum(group.share for group in groups))[..., None] if free is None else free)).sum(1)
         found = np.zeros_like(waiting)
         found[..., 1:] = (waiting[..., :-1] - waiting[..., 1:]) * self._after[:, 1:]
@@ -144,7 +150,9 @@ class Generation:
             found.append(np.swapaxes(weight * cell, -1, -2) @ asks)
             if self.monitoring and group.watched is not None:
                 watched = group.watched * never_screened
-                found.append(self.monitoring.traced(watched, group.uptake, weight, confined, lasting=False))
+                found.append(
+                    self.monitoring.traced(watched, group.uptake, weight, confined, False, group.watched_in_quarantine)
+                )
         return floats(sum(found))
 
     def _own_terms(self, uptake: float, symptoms: bool, confined: bool) -> _Terms:
@@ -161,7 +169,7 @@ class Generation:
     def _contact_terms(self, group: Group, symptoms: bool, confined: bool) -> _Terms:
         """[app, term, period, cell or node]: those whom no contact's test finds, then each band whom one does."""
         found = group.response.found
-        rest = group.unwatched(symptoms)[:, :, None] - (group.response.away if confined else 0.0)
+        rest = group.unwatched(symptoms)[:, :, None] - (group.unwatched_in_quarantine(symptoms) if confined else 0.0)
         if found is None:
             return rest[:, None], np.ones((1, 1, 1, 1))
         known = np.cumsum(found.results, axis=-1)
@@ -171,13 +179,14 @@ class Generation:
         by_cell = np.concatenate([never[:, None], 1 - away / np.maximum(ever, 1e-30)], axis=1)
         return by_cell, np.concatenate([np.ones_like(known[:, :1]), ever - known], axis=1)
 
-    def _watched_waiting(self, watched: Floats, uptake: float, weight: Floats, confined: bool) -> Floats:
+    def _watched_waiting(self, group: Group, weight: Floats, confined: bool) -> Floats:
         """Screening is averaged over the incubation periods of the watched."""
-        assert self.monitoring
+        watched, uptake, quarantined = group.watched, group.uptake, group.watched_in_quarantine
+        assert self.monitoring and watched is not None
         free = watched.sum(axis=-1, keepdims=True)
         if confined:
-            free = self.monitoring.free(watched, uptake, self.cases.ignoring_screening)
+            free = self.monitoring.free(watched, uptake, self.cases.ignoring_screening, quarantined)
         caused = np.swapaxes(weight * free, -1, -2)
         total = caused.sum(axis=-1, keepdims=True)
-        started = np.cumsum(self.monitoring.traced(watched, uptake, weight, confined, lasting=True), axis=-1)
+        started = np.cumsum(self.monitoring.traced(watched, uptake, weight, confined, True, quarantined), axis=-1)
         return floats((total - started) * (caused @ self.cases.unscreened) / np.maximum(total, 1e-30))

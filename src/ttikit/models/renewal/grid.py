@@ -156,7 +156,7 @@ def grid_for(scenario: Scenario, fineness: int = 1) -> Grid:
     test = float(programme.onset_to_test)
     marks = [float(programme.onset_to_isolation), test, test + float(programme.test_to_result)]
     marks += [programme.isolation_days] if programme.isolation_days is not None else []
-    if programme.contact_policy == "monitoring":
+    if programme.checks_contacts:
         watched = float(programme.monitored_onset_to_isolation)
         marks += [watched, watched + float(programme.test_to_result)]
     early_tests = programme.tests_contacts or programme.screening.coverage > 0

@@ -21,6 +21,11 @@ _MOST_STEPS_A_DAY = 16
 COMPARATORS = {"averted": NOTHING, "averted_by_tracing": ISOLATION, "averted_by_calls": NO_CALLS}
 
 
+def _prevented(without: float, with_it: float) -> float:
+    """Two arms that do the same still differ by rounding."""
+    return 0.0 if math.isclose(without, with_it, rel_tol=1e-9) else without - with_it
+
+
 class Outlook:
     def __init__(self, found: Estimate) -> None:
         scenario, grid = found.ample.scenario, found.ample.tracing.grid
@@ -87,7 +92,7 @@ class Outlook:
         summary: dict[str, float | None] = {}
         for kind, by_arm in totals.items():
             found = {kind: by_arm[WHOLE]} | {
-                f"{kind}_{key}": by_arm[arm] - by_arm[WHOLE] for key, arm in COMPARATORS.items()
+                f"{kind}_{key}": _prevented(by_arm[arm], by_arm[WHOLE]) for key, arm in COMPARATORS.items()
             }
             summary |= dict.fromkeys(found) if kind == "admissions" and admitted is None else found
         return summary | {

@@ -6,6 +6,7 @@ from ttikit.core import wording
 from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result
 from ttikit.models.interface import Output
+from ttikit.scenario.provenance import starting_r
 
 OUTPUTS = {
     "r_before": Output("R before the programme"),
@@ -18,6 +19,7 @@ OUTPUTS = {
     "known_contact_share": Output("Confirmed cases told before their test", "share"),
     "positivity": Output("Tests that are positive", "share"),
     "traced_attack_rate": Output("Contacts reached by hand who are infected", "share"),
+    "contacts_confirmed_share": Output("Contacts reached by hand who become confirmed cases", "share"),
     "contacts_per_case": Output("Contacts outside the household, per traced case", "count"),
     "tests": Output("Tests a day", "count"),
     "manual_traces": Output("Contacts traced by hand a day", "count"),
@@ -75,7 +77,8 @@ def pace(doubling_days: float | None) -> str:
 def headline(result: Result) -> list[str]:
     value = result.summary
     return [
-        f"The programme takes R from {wording.decimal(value['r_before'])} to {wording.decimal(value['r_effective'])}"
+        f"The programme takes R from {starting_r(result.parameters, value['r_before'])} to "
+        f"{wording.decimal(value['r_effective'])}"
         f"{pace(value['doubling_days']).replace(', ', ', with infections ')}.",
         f"Each day that takes {wording.count(value['tests'])} tests and {wording.count(value['manual_traces'])} "
         f"contacts traced by hand, with {wording.count(value['quarantine_person_days'])} people in isolation "

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ttikit.core import wording
 from ttikit.core.distributions.curve import curve_notes
 from ttikit.models.renewal.correction import simulated_keys
@@ -62,12 +64,14 @@ def _spare_staff(found: Estimate) -> Iterator[str]:
     if load >= _SPARE_BELOW:
         return
     gains, staffing = [], staffing_of(scenario)
+    reached = float(np.mean(dict(scenario.provenance.dashboard or ()).get("contacts_reached_share", 1)))
     # Interviews bring calls with them; more calls need no more interviews.
     interviewing = staffing.tracers_for(found.daily.interviews, 0, 0) / (programme.tracers or 1)
     for key, fixed in (("interview_share", 0.0), ("tracing_coverage", interviewing)):
         now = getattr(programme, key)
-        if 0 < now < 1 and load > fixed:
-            more = min(now * (1 - fixed) / (load - fixed), 1)
+        most = reached if key == "tracing_coverage" else 1
+        if 0 < now < most and load > fixed:
+            more = min(now * (1 - fixed) / (load - fixed), most)
             changed = estimate(scenario.replace({f"programme.{key}": more}), found.solution.baseline, found.simulated)
             gains.append(
                 f"{label_of(f'programme.{key}', start=False)} from {now:.0%} to {more:.0%} would lower R by "
@@ -75,6 +79,26 @@ def _spare_staff(found: Estimate) -> Iterator[str]:
             )
     spare = f"Tracers have time to spare: today's work takes {load:.0%} of it, so more of them would not lower R now."
     yield spare + (f" Using it to raise {'; to raise '.join(gains)}." if gains else "")
+
+
+def _unchecked_quarantine(found: Estimate) -> Iterator[str]:
+    scenario = found.solution.scenario
+    programme, pathogen = scenario.programme, scenario.pathogen
+    if programme.contact_policy != "quarantine" or programme.check_quarantined or programme.trace_on == "never":
+        return
+    # Checks can outdo quarantine only where much transmission follows onset, or quarantine ends before it.
+    after_onset = pathogen.symptomatic_transmission_share * (1 - pathogen.timing.presymptomatic_share)
+    held = float(found.solution.tracing.grid.weight.ravel() @ found.solution.tracing.generation.policy.in_time.ravel())
+    if after_onset < 0.5 and held > 0.9 and not programme.daily_dropout:
+        return
+    changes = {"programme.contact_policy": "monitoring"}
+    monitored = estimate(scenario.replace(changes), found.solution.baseline, found.simulated, near=found).r
+    if monitored < found.r - _NOTICEABLE_R:
+        yield (
+            f"Monitoring would do better than this quarantine (R {monitored:.2f} against {found.r:.2f}), because "
+            "contacts in quarantine are not checked for symptoms: one who falls ill tests and isolates no sooner than "
+            "anyone else. If they are checked, set programme.check_quarantined = true."
+        )
 
 
 def warnings_on(found: Estimate) -> Iterator[str]:
@@ -115,6 +139,7 @@ def warnings_on(found: Estimate) -> Iterator[str]:
             f"No test detects this infection before symptoms (pathogen.detectable_from), so under "
             f"{programme.contact_policy} contacts who are still incubating test negative and go free."
         )
+    yield from _unchecked_quarantine(found)
     if programme.screening.coverage and scenario.population.size is None:
         yield "Screening's tests and false positives are not counted, because population.size is not given."
     if programme.exempt_immune and scenario.population.immune_share == 0:

@@ -66,6 +66,7 @@ def _routes(scenario: Scenario, generation: Generation, steady: Steady, group: G
     found = group.response.found.results.sum(axis=(0, 1)) if group.response.found else np.zeros_like(cases.screened)
     quarantined: Floats | float = 0.0
     as_contact: Floats | float = 0.0
+    if_watched: Floats | float = 0.0
     found_early = found
     result = float(programme.contact_test_to_result or programme.test_to_result) + generation.test_wait.mean
     if programme.contact_policy in ("quarantine", "test-to-release"):
@@ -73,6 +74,8 @@ def _routes(scenario: Scenario, generation: Generation, steady: Steady, group: G
         from_onset = grid.ages_from_onset
         by_node = from_onset.by_row(told).cumsum(axis=1)
         quarantined = programme.quarantine_adherence * by_node / np.maximum(group.share.sum(axis=0), 1e-30)[:, None]
+        if group.watched is not None:
+            if_watched = by_node / np.maximum(by_node[:, -1:], 1e-30)
         if programme.tests_contacts:
             told = told * generation.policy.chance_found * (programme.release_day < programme.quarantine_days)
             # Those whom that test finds before their own does are not among the rest.
@@ -86,10 +89,15 @@ def _routes(scenario: Scenario, generation: Generation, steady: Steady, group: G
             # Those told in time for the usual day of the test are the first to get a result.
             in_time = (early.sum(axis=1) / np.maximum(told.sum(axis=1), 1e-30) * found.sum(axis=1))[:, None]
             found_early = steps(np.minimum(found.cumsum(axis=1), in_time))
-    asymptomatic = scenario.pathogen.asymptomatic_share
+    asymptomatic, of_all = scenario.pathogen.asymptomatic_share, quarantined
     for symptoms, share in ((True, 1 - asymptomatic), (False, asymptomatic)):
         own = symptoms * group.uptake * cases.starts_tracing
         unwatched = group.unwatched(symptoms).sum(axis=0)[:, None]
+        quarantined = of_all
+        if symptoms and group.watched_in_quarantine:
+            everyone = group.share.sum(axis=0)[:, None]
+            others = of_all * everyone - if_watched * (everyone - unwatched)
+            quarantined = np.clip(others / np.maximum(unwatched, 1e-30), 0, 1)
         untested, not_found = 1 - before(own), unwatched - before(found)
         yield _Route(share * own * (not_found - found) * cases.unscreened, True, adherence * isolated, quarantined)
         yield _Route(
@@ -106,11 +114,11 @@ def _routes(scenario: Scenario, generation: Generation, steady: Steady, group: G
             ever = watched.sum(axis=1, keepdims=True)
             starts = generation.monitoring.tracing_starts(watched, group.uptake)
             stepped_in = 1 - (1 - anyway * isolated) * (1 - watched.cumsum(axis=1) / np.maximum(ever, 1e-30))
-            yield _Route(share * starts * cases.unscreened, True, stepped_in, 0.0)
-            yield _Route(share * cases.screened * (ever - before(starts)), True, stepped_in, 0.0, 0.0)
+            yield _Route(share * starts * cases.unscreened, True, stepped_in, if_watched)
+            yield _Route(share * cases.screened * (ever - before(starts)), True, stepped_in, if_watched, 0.0)
             if programme.trace_on == "symptoms":
                 asks = generation.monitoring.asks(watched, group.uptake) * cases.test.negative
-                yield _Route(share * asks * cases.unscreened, True, stepped_in, 0.0, provisional=True)
+                yield _Route(share * asks * cases.unscreened, True, stepped_in, if_watched, provisional=True)
         if programme.trace_on == "symptoms":
             yield _Route(negative * cases.unscreened, True, stopped, quarantined, provisional=True)
         for each in cases.willing if programme.screening.coverage else ():

@@ -11,7 +11,8 @@ from ttikit.models.renewal.outlook import Outlook
 from ttikit.models.renewal.remarks import notes_on, warnings_on
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import unadapted_warnings
+from ttikit.scenario.scope import scope_warnings
+from ttikit.scenario.starting import coverage_notes, unadapted_warnings
 
 
 def run(parameters: Scenario | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:
@@ -41,7 +42,7 @@ def outlook_of(found: Estimate) -> Outlook | None:
 
 def result_of(found: Estimate, seed: int | None) -> Result:
     scenario, baseline = found.solution.scenario, found.solution.baseline
-    intervals, outlook = {}, outlook_of(found)
+    summary, intervals, outlook = found.summary(), {}, outlook_of(found)
     tables: dict[str, TableSource] = {"leaks": lambda: _leaks_table(found)}
     tables |= {"outlook": outlook.table} if outlook else {}
     if margin := found.correction.margin * found.solution.r:
@@ -50,7 +51,7 @@ def result_of(found: Estimate, seed: int | None) -> Result:
     return Result(
         "renewal",
         scenario,
-        found.summary() | (outlook.summary() if outlook else {}),
+        summary | (outlook.summary() if outlook else {}),
         intervals=intervals,
         tables=tables,
         seed=seed,
@@ -58,9 +59,11 @@ def result_of(found: Estimate, seed: int | None) -> Result:
             "The renewal model is ttikit's own, and is not peer reviewed.",
             *baseline.survey.notes,
             *curve_notes(*scenario.programme.sensitivities),
+            *coverage_notes(scenario),
             *notes_on(found),
         ],
         warnings=[
+            *scope_warnings(scenario, summary["contacts_per_case"]),
             *baseline.survey.warnings,
             *(f"programme.{warning}" for warning in unused_warnings(scenario.programme)),
             *unadapted_warnings(scenario),

@@ -48,6 +48,7 @@ class Workload(NamedTuple):
     screening: Work
     confirmed: float
     confirmed_untold: float
+    confirmed_if_told: float
     infected_calls: float
     infected_per_round: float
 
@@ -176,12 +177,15 @@ class _Counter:
         uptake, adherence = programme.test_uptake, programme.isolation_adherence
         result = float(programme.test_to_result)
         cleared = float(programme.onset_to_test) - float(programme.onset_to_isolation) + self.test_wait.days + result
-        if not programme.negative_ends_isolation:
+        held, counted = programme.suspect_isolation_days, programme.counted_isolation_days
+        if held is None and not programme.negative_ends_isolation:
             cleared = cleared + math.inf
-        until_cleared = days_served(np.minimum(cleared, programme.counted_isolation_days), self.hazard)
+        until_cleared = days_served(np.maximum(np.minimum(cleared, counted), held or 0), self.hazard)
         days = programme.test_specificity * float(self.test_wait.chances @ until_cleared)
-        days += (1 - served + self.false_positive) * self.isolation
-        days = uptake * adherence * days + (1 - uptake) * programme.untested_isolation * self.isolation
+        days += (1 - served) * float(days_served(max(counted, held or 0), self.hazard))
+        days += self.false_positive * self.isolation
+        untested = float(days_served(counted if held is None else held, self.hazard))
+        days = uptake * adherence * days + (1 - uptake) * programme.untested_isolation * untested
         work = _amounts(tests=uptake, positives=uptake * self.false_positive, isolation_days=days)
         if self.false_positive:
             work += uptake * self.false_positive * self.from_uninfected(math.inf)
@@ -190,8 +194,8 @@ class _Counter:
         return work
 
 
-def _tested(scenario: Scenario, tracing: Tracing, steady: Steady) -> tuple[float, float, float]:
-    """Tests that infected people ask for; the share confirmed; and the share confirmed before they were told."""
+def _tested(scenario: Scenario, tracing: Tracing, steady: Steady) -> tuple[float, float, float, float]:
+    """Tests that infected people ask for; the share confirmed; that before they were told; and that of those told."""
     generation, grid, cases = tracing.generation, tracing.grid, tracing.generation.cases
     symptomatic, missed = 1 - scenario.pathogen.asymptomatic_share, cases.unscreened[:, -1]
     positive, tests = cases.asks * cases.test.positive, 0.0
@@ -211,12 +215,14 @@ def _tested(scenario: Scenario, tracing: Tracing, steady: Steady) -> tuple[float
     first = own * cases.unscreened + cases.screened * (1 - before(own))
     told = np.einsum("utt->t", steady.told) @ generation.policy.started
     untold = 1 - grid.node_ages.read(told)
-    return float(tests), max(float(confirmed), 0.0), float(grid.chances @ (first * untold).sum(axis=1))
+    ever_told, if_never_told = np.einsum("utt->", steady.told), 1 - grid.chances @ (missed * (1 - own.sum(axis=1)))
+    if_told = np.clip(if_never_told + (confirmed - if_never_told) / max(ever_told, 1e-6), 0, 1)
+    return float(tests), max(float(confirmed), 0.0), float(grid.chances @ (first * untold).sum(axis=1)), float(if_told)
 
 
 def workload_of(scenario: Scenario, baseline: Baseline, tracing: Tracing, steady: Steady) -> Workload:
     programme, generation, counter = scenario.programme, tracing.generation, _Counter(scenario, baseline, tracing)
-    tests, confirmed, untold = _tested(scenario, tracing, steady)
+    tests, confirmed, untold, if_told = _tested(scenario, tracing, steady)
     work, infected_calls, per_round = np.zeros(len(Work._fields)), 0.0, 0.0
     until_result = points_of(programme.test_to_result).mean + generation.test_wait.mean
     if counter.traces and (rounds := rounds_of(scenario, generation, steady, until_result)):
@@ -237,4 +243,4 @@ def workload_of(scenario: Scenario, baseline: Baseline, tracing: Tracing, steady
     isolation = case_isolation_days(scenario, generation, steady)
     work += _amounts(tests=tests, positives=confirmed, calls=infected_calls, isolation_days=isolation)
     standing = Work(*counter.other_illness()), Work(*counter.screening())
-    return Workload(Work(*work), *standing, confirmed, untold, infected_calls, per_round)
+    return Workload(Work(*work), *standing, confirmed, untold, if_told, infected_calls, per_round)
