@@ -16,7 +16,10 @@ from ttikit.models import registry
 from ttikit.reading import files
 from ttikit.reading.documents import read_document
 from ttikit.scenario.baseline import baseline_of
+from ttikit.scenario.provenance import ASSUMED_R, R0
 from ttikit.scenario.schema import Scenario, is_scenario
+from ttikit.scenario.scope import scope_warnings
+from ttikit.scenario.starting import coverage_notes
 
 ParameterSource = BaseParameters | Mapping[str, Any] | Result | str | os.PathLike[str] | None
 
@@ -59,10 +62,14 @@ def evaluate(model: str, parameters: BaseParameters, seed: int | None, threads: 
         ignored["uncertainty"] = "Only assess draws inputs."
     left_out = {"Ignored": ignored, "Approximated": translation.approximated}
     read = list(origins(parameters))
+    # ttikit's own models have said so already.
+    is_published = forward_of(model).features is not None
+    out_of_scope = scope_warnings(parameters) if is_published else ()
+    assumed_r = [ASSUMED_R] * (is_published and not parameters.provenance.rests_on_data(R0))
     return result._extended(
         notes=[f"{how} {key}. {why}" for how, keys in left_out.items() for key, why in keys.items()]
-        + [each.note for each in read],
-        warnings=[warning for each in read for warning in each.warnings],
+        + [*assumed_r, *coverage_notes(parameters), *(each.note for each in read)],
+        warnings=[*out_of_scope, *(warning for each in read for warning in each.warnings)],
     )
 
 

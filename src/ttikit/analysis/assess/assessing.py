@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from statistics import mean
 
-from ttikit.analysis.assess import costing, levers
+from ttikit.analysis.assess import clusters, costing, levers
 from ttikit.analysis.assess.assumptions import assumed_note, assumptions, timing_table
 from ttikit.analysis.assess.checking import Completeness, ModelRun, averted_untraced, left_out, model_row, run_model
 from ttikit.analysis.assess.choosing import LEAD, ScenarioSource, as_scenario, chosen_models, forward_of, quick_models
@@ -21,7 +21,8 @@ from ttikit.models.renewal.estimating import Estimate, estimate
 from ttikit.models.renewal.running import result_of
 from ttikit.scenario.baseline import Baseline, baseline_of
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import unadapted_warnings
+from ttikit.scenario.scope import OUT_OF_SCOPE, scope_warnings
+from ttikit.scenario.starting import coverage_notes, unadapted_warnings
 
 
 def assess(
@@ -105,6 +106,9 @@ def assessment(
         notes, warnings = [*notes, *doubt.notes()], [*warnings, *doubt.warnings()]
         if doubt.usable:
             summary |= doubt.summary()
+        if doubt.usable and "outbreak" in runs:
+            risk = clusters.overall_risk(scenario, doubt, seed, threads)
+            summary, intervals, warnings = summary | risk.summary, intervals | risk.intervals, warnings + risk.warnings
         if doubt.usable and not summary_only:
             tables |= {"uncertainty": doubt.table, "doubts": doubt.sources, "draws": doubt.draws_table}
             if "outlook" in tables:
@@ -115,6 +119,7 @@ def assessment(
     tables["left_out"] = lambda: left_out(runs, skipped)
     # With an answer of its own, the cross-checks' remarks on their resources and queues would only confuse.
     speaking = [runs[LEAD]] if lead else runs.values()
+    notes_on_size, warnings_on_size = clusters.on_averages(scenario, summary)
     return Result(
         "assess",
         scenario,
@@ -123,14 +128,18 @@ def assessment(
         tables=tables,
         seed=seed,
         notes=[
+            *notes_on_size,
             *baseline.survey.notes,
             *assumed_note(scenario),
+            *coverage_notes(scenario),
             *curve_notes(*scenario.programme.sensitivities),
             *(runs[LEAD].result.notes if lead else ()),
             *(note for run in speaking for note in run.translation.notes),
             *notes,
         ],
         warnings=[
+            *scope_warnings(scenario, summary.get("contacts_per_case")),
+            *warnings_on_size,
             *baseline.survey.warnings,
             *unadapted_warnings(scenario),
             *skipped.values(),
@@ -152,13 +161,13 @@ def _improvements(
         averted = mean(run_model(name, changed, baseline, seed, threads).averted for name in quick_models(names))
         return baseline.r_before * (1 - averted)
 
-    return levers.improvements(scenario.replace({"uncertainty": None}), r_of, lead.summary() if lead else {})
+    return levers.improvements(scenario._values_only(), r_of, lead.summary() if lead else {})
 
 
 def _warnings_of(name: str, run: ModelRun) -> list[str]:
     """A published model's idle parameters were set by its translation, not by the user."""
     idle = unused_warnings(run.translation.parameters) if forward_of(name).features is not None else []
-    return [warning for warning in run.result.warnings if warning not in idle]
+    return [warning for warning in run.result.warnings if warning not in idle and not warning.startswith(OUT_OF_SCOPE)]
 
 
 def _deferred(result: Result, table: str) -> TableSource:

@@ -87,7 +87,7 @@ def model_row(name: str, r_before: float, alone: float, full: ModelRun, misses: 
         "r_isolation": r_before * (1 - alone),
         "r_tti": r_before * (1 - full.averted),
         "averted_isolation": alone,
-        "averted_tracing": full.averted - alone,
+        "averted_tracing": 0.0 if math.isclose(full.averted, alone, abs_tol=1e-12) else full.averted - alone,
         "averted": full.averted,
         "r_tti_lower": r_before * (1 - most),
         "r_tti_upper": r_before * (1 - least),

@@ -17,6 +17,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.result import Result, records
 from ttikit.core.simulation.threads import seed_or_new
 from ttikit.scenario.schema import Scenario
+from ttikit.scenario.scope import OUT_OF_SCOPE
 
 MAX_SCENARIOS = 50
 
@@ -96,7 +97,7 @@ def side_by_side(results: Sequence[Result]) -> Result:
             *merged_notes([note for result in results for note in result.notes]),
             *["The interval on a simulated difference errs on the wide side."] * ("p_control" in outputs),
         ],
-        warnings=[*paired.warnings(), *_warnings(named)],
+        warnings=sorted([*paired.warnings(), *_warnings(named)], key=lambda text: OUT_OF_SCOPE not in text),
     )
 
 

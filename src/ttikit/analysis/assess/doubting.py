@@ -3,7 +3,8 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,10 @@ from ttikit.scenario.schema import Scenario
 
 # An output that varies by less than this share was measured, and only the solving leaves it any spread.
 _NO_DOUBT = 3e-3
+# A change in R by less than this share is the solver's rounding.
+_NO_EFFECT = 1e-4
+# Independent inputs whose draws are correlated by more than this distort an interval.
+_CHANCE_CORRELATION = 0.4
 LEVELS = (0.025, 0.5, 0.975)
 _BANDED_WORK = ("tests", "calls", "tracers_needed", "under_follow_up")
 # The outputs whose doubt is shared among the inputs, under their column's name.
@@ -42,6 +47,7 @@ class Doubt:
 
     def __init__(self, scenario: Scenario, central: Estimate, only_r: bool = False) -> None:
         self._draws, self._problems = Draws(scenario), list[str]()
+        self._central, self._independent = central, self._draws.independent
         count = self._draws.count
         self.outputs: dict[str, Floats] = defaultdict(lambda: np.full(count, np.nan))
         self._curves: dict[tuple[str, str], list[Floats]] = defaultdict(list)
@@ -87,14 +93,38 @@ class Doubt:
         return {"draw": np.arange(1, self._draws.count + 1), **self._draws.values, **self.outputs}
 
     def sources(self) -> dict[str, Any]:
-        """The share of an output's variance that goes with each input: their squared correlation, on normal scores."""
+        """The share of an output's variance that goes with each input."""
         ran, rows = np.isfinite(self.outputs["r_tti"]), []
+        acting = {key: values[ran] for key, values in self._draws.values.items() if self._acts(key)}
+        found = {
+            name: explained(acting, self.outputs[output][ran], self._independent) for name, output in _EXPLAINED.items()
+        }
         for key, values in self._draws.values.items():
             lower, _, upper = quantiles(values)
-            shares = {name: explained(values[ran], self.outputs[output][ran]) for name, output in _EXPLAINED.items()}
+            shares = {name: by_key.get(key, 0.0) for name, by_key in found.items()}
             rows.append({"key": key, "lower": lower, "upper": upper} | shares)
         rows.sort(key=lambda row: -row["share_of_r"])
         return {name: [row[name] for row in rows] for name in ("key", "lower", "upper", *_EXPLAINED)}
+
+    def _acts(self, key: str) -> bool:
+        """Whether it moves R by itself. If not, any share that it seemed to hold would be another input's."""
+        values, central = self._draws.values[key], self._central
+        for draw in (values.argmax(), values.argmin()):
+            try:
+                moved = self._draws.scenario_at(int(draw), only=key)
+                r = estimate(moved, baseline_of(moved), central.simulated, near=central).r
+            except InputError:
+                return True
+            if abs(r - central.r) > _NO_EFFECT * central.r:
+                return True
+        return False
+
+    def spanning(self, count: int) -> list[Scenario]:
+        """Up to this many of the draws, evenly spread from the lowest R to the highest."""
+        r = self.outputs["r_tti"]
+        order = np.argsort(r, kind="stable")[: np.isfinite(r).sum()]
+        count = min(count, len(order))
+        return [self._draws.scenario_at(int(order[(2 * at + 1) * len(order) // (2 * count)])) for at in range(count)]
 
     def with_bands(self, outlook: Any) -> Any:
         for (arm, column), curves in self._curves.items():
@@ -106,6 +136,12 @@ class Doubt:
     def notes(self) -> Iterator[str]:
         if fixed := [f"{key} is {value}" for key, value in self._draws.fixed.items()]:
             yield f"These cannot vary, though [uncertainty] doubts them: {wording.listing(fixed)}."
+        scores = [_scores(values) for key, values in self._draws.values.items() if key in self._independent]
+        if any(abs(one @ other) > _CHANCE_CORRELATION for one, other in combinations(scores, 2)):
+            yield (
+                f"In so few draws ({self._draws.count}), some inputs go together by chance, so the intervals are "
+                "rough. Raise simulation.draws."
+            )
 
     def warnings(self) -> Iterator[str]:
         if self._problems:
@@ -116,14 +152,22 @@ class Doubt:
             )
 
 
-def explained(inputs: Floats, outputs: Floats) -> float:
-    if np.ptp(inputs) == 0 or np.ptp(outputs) < _NO_DOUBT * max(np.abs(outputs).max(), 0.01):
-        return 0.0
-    first, second = (_ranks(values) for values in (inputs, outputs))
-    return float(np.corrcoef(ndtri(first), ndtri(second))[0, 1] ** 2)
+def explained(inputs: Mapping[str, Floats], outputs: Floats, independent: Collection[str]) -> dict[str, float]:
+    """Each input's share of the variance of `outputs`, on normal scores.
+
+    An input that was drawn jointly with others has its squared correlation. An `independent` one has its squared
+    coefficient in a regression on them all, which leaves out any correlation that the draws have by chance.
+    """
+    if not inputs or len(outputs) < 3 or np.ptp(outputs) < _NO_DOUBT * max(np.abs(outputs).max(), 0.01):
+        return dict.fromkeys(inputs, 0.0)
+    scores, output = np.array([_scores(values) for values in inputs.values()]).T, _scores(outputs)
+    by_key = zip(inputs, np.linalg.lstsq(scores, output)[0], output @ scores, strict=True)
+    return {key: min(float(slope if key in independent else joint) ** 2, 1.0) for key, slope, joint in by_key}
 
 
-def _ranks(values: Floats) -> Floats:
-    """From 0 to 1, with ties sharing a rank."""
+def _scores(values: Floats) -> Floats:
+    """Normal scores, with ties sharing a rank, scaled so that the product of two sets is their correlation."""
     ordered = np.sort(values)
-    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")) / (2 * len(values))
+    scores = ndtri((np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / (2 * len(values)))
+    scores -= scores.mean()
+    return floats(scores / (np.linalg.norm(scores) or 1))

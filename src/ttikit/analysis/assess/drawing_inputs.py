@@ -1,12 +1,13 @@
 """Draws of a scenario's inputs. A key's draws are the same on every run, and in every scenario that doubts it."""
 
 import math
-from functools import lru_cache
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from ttikit.analysis.assess.normal_scores import scores_of
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.parameters.base import value_at
@@ -15,19 +16,9 @@ from ttikit.core.simulation.intervals import Z
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.uncertainty import is_signed, variable_fields
 
-_TIDYING_ROUNDS = 8
 _NEAR_END = 1e-6
-
-
-@lru_cache(maxsize=4)
-def normal_scores(draws: int) -> dict[str, Floats]:
-    """A Latin hypercube over every key that could vary, with its columns made uncorrelated (Iman and Conover 1982)."""
-    keys, levels = list(variable_fields(Scenario)), special.ndtri((np.arange(draws) + 0.5) / draws)
-    scores = np.random.default_rng(0).permuted(np.tile(levels, (len(keys), 1)), axis=1)
-    for _ in range(_TIDYING_ROUNDS):
-        turn, _, back = np.linalg.svd(scores, full_matrices=False)
-        scores = levels[np.argsort(np.argsort(turn @ back))]
-    return dict(zip(keys, scores, strict=True))
+# Either way of describing the timing takes the other's uncertainty, since a day on one is a day on the other.
+_TIMING = ("pathogen.onset_to_transmission", "pathogen.generation_interval_mean")
 
 
 def spread_of(value: float, margin: float, scale: str) -> float:
@@ -52,17 +43,21 @@ class Draws:
     """`values` holds each key's draws; for a delay, its mean. `fixed` says why a doubted key cannot vary."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.count, self.scenario = scenario.simulation.draws, scenario.replace({"uncertainty": None})
+        self.count, self.scenario = scenario.simulation.draws, scenario._values_only()
         self.values: dict[str, Floats] = {}
         self.fixed: dict[str, str] = {}
         margins, columns = dict(scenario.uncertainty.margins), dict(scenario.uncertainty.columns)
-        for key in scenario.uncertainty.doubted:
+        for key, other in permutations(_TIMING):
+            if key in margins and value_at(scenario, key) is None and other not in scenario.uncertainty.doubted:
+                margins[other] = margins.pop(key)
+        self.independent = set(margins)
+        for key in (*margins, *columns):
             now, scale = value_at(scenario, key), _scale_of(key)
             if now is None or (scale != "signed" and float(now) == 0) or (scale == "share" and now == 1):
                 self.fixed[key] = "not set" if now is None else f"{float(now):g}"
                 continue
             if key in margins:
-                offsets = spread_of(float(now), margins[key], scale) * normal_scores(self.count)[key]
+                offsets = spread_of(float(now), margins[key], scale) * scores_of(key, self.count)
             else:
                 column = _to_scale(columns[key], scale)
                 centre, column = (
@@ -71,10 +66,10 @@ class Draws:
                 offsets = (column - centre)[np.arange(self.count) * len(column) // self.count]
             self.values[key] = _within_bounds(key, _moved(float(now), offsets, scale))
 
-    def scenario_at(self, draw: int) -> Scenario:
-        return self.scenario.replace(
-            {key: self._value(key, float(values[draw])) for key, values in self.values.items()}
-        )
+    def scenario_at(self, draw: int, only: str | None = None) -> Scenario:
+        """With `only`, the other keys keep their central values."""
+        keys = [only] if only else self.values
+        return self.scenario.replace({key: self._value(key, float(self.values[key][draw])) for key in keys})
 
     def _value(self, key: str, value: float) -> Any:
         now = value_at(self.scenario, key)

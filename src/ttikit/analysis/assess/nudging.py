@@ -20,7 +20,7 @@ _NUDGE = 0.9
 
 def most_telling(scenario: Scenario) -> list[str]:
     """The keys, by how far R moves when each is a tenth lower."""
-    scenario = scenario.replace({"uncertainty": None})
+    scenario = scenario._values_only()
     now, moves = estimate(scenario, baseline_of(scenario)), {}
     for key in _KEYS:
         value = value_at(scenario, key)

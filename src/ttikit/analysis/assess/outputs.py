@@ -25,8 +25,12 @@ FROM_DRAWS = {
     "r_low": Output("R, at the low end of its 95% interval"),
     "r_high": Output("R, at the high end of its 95% interval"),
 }
+FROM_SIMULATED_DRAWS = {
+    "p_large_outbreak_overall": Output("Chance of a large outbreak, with uncertain inputs", "share"),
+    "p_control_overall": Output("Chance of control, with uncertain inputs", "share"),
+}
 _FROM_OUTBREAK = {key: outbreak.OUTPUTS[key] for key in ("p_control", "large_outbreak_cases", *outbreak.CLUSTER)}
-OUTPUTS = ALWAYS | COSTS | FROM_RENEWAL | FROM_DRAWS | _FROM_OUTBREAK
+OUTPUTS = ALWAYS | COSTS | FROM_RENEWAL | FROM_DRAWS | _FROM_OUTBREAK | FROM_SIMULATED_DRAWS
 ACROSS_MODELS = ("r_tti", "averted", "averted_tracing")
 FROM_SIMULATION = ("p_large_outbreak", *_FROM_OUTBREAK)
 # What table `uncertainty` gives an interval for.

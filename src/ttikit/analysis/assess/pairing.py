@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from ttikit.analysis.assess.doubting import explained, quantiles
+from ttikit.analysis.assess.likeness import unlike_keys
 from ttikit.core import wording
 from ttikit.core.arrays import Floats
 from ttikit.core.result import Result, TableSource, records
+from ttikit.scenario.labels import label_of
+from ttikit.scenario.provenance import standing_of_r
 
 # A smaller difference in R is not worth calling clear, however sure it is.
 LEAST_CLEAR = 0.01
@@ -22,12 +25,18 @@ class Paired:
         self._named = named
         self._draws = {name: result.tables["draws"] for name, result in named.items() if "draws" in result.tables}
         self._count = min(map(len, self._draws.values()), default=0)
+        self._inputs = {name: result.parameters for name, result in named.items()}
+        sources = [_source_of_draws(self._inputs[name]) for name in self._draws]
+        for name, source in zip(list(self._draws), sources, strict=True):
+            if group := sources.index(source):
+                order = np.random.default_rng(group).permutation(len(self._draws[name]))
+                self._draws[name] = self._draws[name].iloc[order]
 
     def _values(self, name: str, output: str) -> Floats | None:
         """A scenario with no doubt has one value in every draw."""
         if name in self._draws:
             table = self._draws[name]
-            return np.asarray(table[output][: self._count]) if output in table else None
+            return np.asarray(table[output])[: self._count] if output in table else None
         doubted = any(output in table for table in self._draws.values())
         value = self._named[name].summary.get(output)
         return np.full(self._count, value) if doubted and value is not None else None
@@ -83,25 +92,44 @@ class Paired:
         middles = np.nanmedian(table, axis=1)
         gap = table[middles.argmax()] - table[middles.argmin()]
         ran = np.isfinite(gap)
+        known = records(self._named[name].tables["doubts"])
+        inputs = {row["key"]: np.asarray(draws[row["key"]])[: self._count][ran] for row in known}
+        shares = explained(inputs, gap[ran], self._inputs[name]["uncertainty"])
         rows = [
-            {key: row[key] for key in ("key", "lower", "upper")}
-            | {
-                "share_of_difference": explained(np.asarray(draws[row["key"]])[: self._count][ran], gap[ran])
-                if ran.sum() > 2
-                else 0.0
-            }
-            for row in records(self._named[name].tables["doubts"])
+            {key: row[key] for key in ("key", "lower", "upper")} | {"share_of_difference": shares[row["key"]]}
+            for row in known
         ]
         return sorted(rows, key=lambda row: -row["share_of_difference"])
 
     def warnings(self) -> Iterator[str]:
         doubted = {name: _doubted(result) for name, result in self._named.items()}
         every = set().union(*doubted.values())
-        if self._count and (lacking := [name for name, keys in doubted.items() if keys != every]):
+        alike = len({inputs["pathogen"]["preset"] for inputs in self._inputs.values()}) == 1
+        if self._count and alike and (lacking := [name for name, keys in doubted.items() if keys != every]):
             yield (
                 f"Fewer inputs are doubted in {wording.listing(lacking)} than in the rest, so "
                 "differences look less sure than they are. Give every scenario the same [uncertainty]."
             )
+        shared = {
+            label_of(key, start=False): None
+            for one, other in combinations(self._inputs.values(), 2)
+            for key in unlike_keys(one, other)
+            if key in one["uncertainty"].keys() & other["uncertainty"]
+            and _source_of_draws(one) == _source_of_draws(other)
+        }
+        if shared:
+            yield (
+                f"The scenarios differ in {wording.listing(list(shared))}, and the uncertainty about that is taken as "
+                "shared. If each was measured apart, the differences are far less sure than they look."
+            )
+
+
+def _source_of_draws(inputs: Mapping[str, Any]) -> object:
+    """Scenarios with different sources share no uncertainty, so their draws are shuffled apart.
+
+    A fit draws each measurement by itself, but version 0.1.0 drew those of every fit alike.
+    """
+    return inputs["pathogen"]["preset"], standing_of_r(inputs) == "unrecorded" and inputs["uncertainty"]["draws"]
 
 
 def _doubted(result: Result) -> set[str]:

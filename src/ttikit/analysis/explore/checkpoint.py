@@ -26,7 +26,7 @@ Record = dict[str, Any]
 
 
 class Checkpoint:
-    """`done` maps each finished point's index to its record."""
+    """`done` maps each finished point's index to its record. `version` is the one that began the sweep."""
 
     def __init__(
         self, path: str | os.PathLike[str], inputs: Mapping[str, Any], points: int, seed: int, seed_given: bool
@@ -34,6 +34,7 @@ class Checkpoint:
         self.path, self.seed, self._points = Path(path), seed, points
         self.done: dict[int, Record] = {}
         self.warnings: list[str] = []
+        self.version: object = __version__
         inputs = json.loads(json.dumps(inputs))
         if os.path.lexists(path):
             if not self.path.is_file():
@@ -69,7 +70,7 @@ class Checkpoint:
             )
         if header["version"] != __version__:
             self.warnings.append(f"Some points were computed by ttikit {header['version']}.")
-        self.seed, whole = header["seed"], file.tell()
+        self.seed, self.version, whole = header["seed"], header["version"], file.tell()
         for number, line in enumerate(file, 2):
             if not line.endswith(b"\n"):
                 file.truncate(whole)

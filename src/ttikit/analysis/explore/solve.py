@@ -40,7 +40,7 @@ _ON_R = ("R and the shares", "Add renewal")
 
 
 def _scope(subject: Subject, output: str, result: Result) -> Iterator[str]:
-    if output in ("p_control", "p_large_outbreak") and (cases := result.summary.get("large_outbreak_cases")):
+    if output.startswith(("p_control", "p_large_outbreak")) and (cases := result.summary.get("large_outbreak_cases")):
         yield f"An outbreak is large, and not controlled, at {cases:,.0f} cases. simulation.max_cases sets that."
     if not subject.draws and getattr(subject.parameters, "uncertainty", None):
         yield "This takes the inputs as exact. Assess at this value to see how sure it is."

@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from ttikit.analysis.assess.assessing import assessment
 from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS, chosen_models, forward_of
-from ttikit.analysis.assess.outputs import FROM_DRAWS, FROM_SIMULATION, OUTPUTS
+from ttikit.analysis.assess.outputs import FROM_DRAWS, FROM_SIMULATED_DRAWS, FROM_SIMULATION, OUTPUTS
 from ttikit.analysis.describe import leaves
 from ttikit.analysis.run import ParameterSource, evaluate, gather
 from ttikit.core.distributions.delay import Delay
@@ -70,8 +70,12 @@ class Subject:
         """Without the models that `output` does not depend on."""
         givers = RISK_MODELS if output in FROM_SIMULATION else (LEAD,)
         needed = [name for name in givers if name in (self.models or ())]
-        if output in FROM_DRAWS and isinstance(self.parameters, Scenario) and not self.parameters.uncertainty:
+        drawn = output in FROM_DRAWS or output in FROM_SIMULATED_DRAWS
+        if drawn and isinstance(self.parameters, Scenario) and not self.parameters.uncertainty:
             raise InputError(f"{output} needs an [uncertainty] table in the scenario.")
+        if output in FROM_SIMULATED_DRAWS:
+            both = tuple(name for name in self.models or () if name in (LEAD, "outbreak"))
+            return replace(self, models=both or self.models, risk_only=True)
         return (
             replace(self, models=tuple(needed[:1]), draws=output in FROM_DRAWS, risk_only=givers == RISK_MODELS)
             if needed

@@ -15,6 +15,7 @@ from ttikit.analysis.assess.assumptions import merged_notes
 from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS
 from ttikit.analysis.describe import leaves
 from ttikit.analysis.explore.checkpoint import Checkpoint, Record, stored_inputs
+from ttikit.analysis.explore.corrections import correction_warnings
 from ttikit.analysis.explore.evaluating import evaluate_points
 from ttikit.analysis.explore.points import Points, points_from
 from ttikit.analysis.explore.subject import Subject, outputs_of
@@ -25,6 +26,7 @@ from ttikit.core.parameters.base import plain
 from ttikit.core.result import Result
 from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
+from ttikit.scenario.scope import OUT_OF_SCOPE
 
 _PATIENCE_SECONDS, _LONG_SECONDS = 2.0, 10.0
 _MOST_MESSAGES = 10
@@ -54,7 +56,7 @@ class Collected:
 
     def first(self, kind: str) -> list[str]:
         """In an order that does not depend on which point finished first."""
-        found = sorted(self.messages[kind])
+        found = sorted(self.messages[kind], key=lambda text: (not text.startswith(OUT_OF_SCOPE), text))
         more = [f"{len(found) - _MOST_MESSAGES:,} more {kind} are not shown."] * (len(found) > _MOST_MESSAGES)
         return found[:_MOST_MESSAGES] + more
 
@@ -144,18 +146,20 @@ def sweep(
             subject = _as_it_began(subject, stored_inputs(checkpoint), models is not None)
         store = Checkpoint(checkpoint, _identity(subject, grid), len(grid), subject.seed, seed is not None)
         subject = subject.with_seed(store.seed)
+        store.warnings += correction_warnings(store.version, subject, grid, store.done)
     collected = collect(subject, grid, scheduler, store)
     failed = collected.errors
     if len(failed) == len(grid):
         if store:
             store.path.unlink()  # It holds only this error, and would block the corrected sweep.
         raise InputError(f"every point failed. The first: {failed[0]}")
-    warnings = [*grid.warnings, *(store.warnings if store else ()), *collected.first("warnings")]
+    warnings = [*grid.warnings, *collected.first("warnings")]
     if subject.median_of_all:
         warnings.append(
             "This sweep began with the median of all its models as the headline, and keeps it throughout. That misses "
             "most policies; for the renewal model's answer, start again with a new checkpoint."
         )
+    warnings += store.warnings if store else ()
     if failed:
         warnings.insert(0, f"{len(failed):,} of {len(grid):,} points failed. The first: {failed[min(failed)]}")
     return Result(
