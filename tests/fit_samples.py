@@ -5,11 +5,13 @@ from scipy import stats
 
 from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.delays import fit_delay
-from ttikit.analysis.fit.findings import Findings, central_95
+from ttikit.analysis.fit.figures import Known
+from ttikit.analysis.fit.findings import Findings
+from ttikit.analysis.fit.growth import DatedCases, by_days_ago, from_dates
 from ttikit.analysis.fit.links import Tree, fit_spread
-from ttikit.analysis.fit.transmission import fit_transmission, recent_growth
+from ttikit.analysis.fit.transmission import fit_transmission
 from ttikit.core.errors import InputError
-from ttikit.scenario.timing import Timing
+from ttikit.scenario.pathogen import Pathogen
 
 INCUBATION, FROM_ONSET = stats.gamma(9, scale=2 / 3), stats.gamma(2, loc=-2, scale=2)
 
@@ -69,10 +71,10 @@ def outbreak_hits(seed, r=1.4, k=0.5, days=60, seeds=25):
     serial = fit_delay("serial_interval", tree.serial_intervals(found), tree.cut_off, None, found)
     fit_transmission(serial, incubation.delay, incubation, found)
     fit_spread(tree, serial.delay.distribution, found)
-    profile = found.values["pathogen.onset_to_transmission"]
-    timing = Timing(incubation.delay.distribution, profile.distribution)
-    growth = recent_growth(tree, timing, serial.means, None, found.summary["dispersion"], found)
-    intervals = found.intervals | ({"rt": central_95(growth["rt"][1])} if growth else {})
+    pathogen = Pathogen(**{key.removeprefix("pathogen."): value for key, value in found.values.items()})
+    onsets = DatedCases(by_days_ago(tree.onsets[0], tree.last_day), "onsets")
+    growth = from_dates([onsets], pathogen, Known(float(serial.delay), serial.means, "fitted"), {}, found)
+    intervals = found.intervals | ({"rt": found.intervals["rt_from_dates"]} if growth else {})
     truths = {"r_links": r, "dispersion": k, "rt": r, "serial_interval_mean": 8}
     truths["presymptomatic_share"] = FROM_ONSET.cdf(0)
     return {name: holds(intervals[name], truth) for name, truth in truths.items() if name in intervals}

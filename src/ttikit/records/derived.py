@@ -78,11 +78,20 @@ class Deriver:
         self.ledger.notes.append(f"infections are those of {source.lag} days earlier; overlapping rows are averaged.")
         return self._counts(rows, source, values)
 
-    def _r(self, source: sources.Ranges) -> Binned:
+    def _r_rows(self, source: sources.Ranges) -> tuple[Rows, Floats, Floats]:
         rows = self._read("r", source, "lower", "upper")
         lower, upper = (rows.numbers(column, MAXIMUM["rt_observed"]) for column in (source.lower, source.upper))
         for index in np.flatnonzero(lower > upper)[:1]:
             raise rows.table.error(index, source.lower, "the lower bound is above the upper.")
+        return rows, lower, upper
+
+    def r_range(self, source: sources.Ranges) -> list[Binned]:
+        """The lower bound in each period, and the upper."""
+        rows, lower, upper = self._r_rows(source)
+        return rows.gather("level", lower, upper)
+
+    def _r(self, source: sources.Ranges) -> Binned:
+        rows, lower, upper = self._r_rows(source)
         self.ledger.notes.append("rt_observed is the midpoint of each range, averaged over the period's days.")
         return rows.gather("level", (lower + upper) / 2)[0]
 

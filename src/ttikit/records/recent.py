@@ -24,6 +24,7 @@ class Recent:
     """`shares` has so many out of so many; `gaps` has rows of first day, last day and how many people."""
 
     last_day: int
+    cases_by_day: dict[int, int] = field(default_factory=dict)
     daily_cases: tuple[int, int] | None = None
     shares: dict[str, tuple[int, int]] = field(default_factory=dict)
     gaps: dict[str, list[tuple[int, int, int]]] = field(default_factory=dict)
@@ -46,6 +47,7 @@ def recent_counts(config: Config, as_of: int | None, follow_up: int, threads: in
         if not daily:
             raise InputError("no row of the cases has a usable person and date.")
         recent = Recent(_last_day(daily, config) if as_of is None else as_of)
+        recent.cases_by_day = {day: cases for day, cases in daily.items() if day <= recent.last_day}
         if late := sum(cases for day, cases in daily.items() if day > recent.last_day):
             end = "as_of" if as_of is not None else f"{_EPOCH + timedelta(recent.last_day)}, taken as the records' end"
             ledger.warnings.append(

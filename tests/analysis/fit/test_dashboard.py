@@ -10,6 +10,7 @@ from random_scenarios import random_scenario
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.models import renewal
+from ttikit.scenario.starting import starting_scenario
 
 FEW = {"simulation": {"draws": 16}}
 COUNTY = {
@@ -67,7 +68,7 @@ def test_a_dashboard_made_from_a_scenario_gives_that_scenario_back(seed, decider
 
 
 def test_doubt_about_adherence_is_no_doubt_about_what_was_measured():
-    result = fit()
+    result = fit(rt=[1.1499, 1.1501])
     assessed = ttikit.assess(result, models="renewal")
     draws, summary = assessed.tables["draws"], assessed.summary
     assert np.ptp(draws["pathogen.r0"]) > 0.1
@@ -106,8 +107,6 @@ def test_what_is_assumed_says_so():
     ("figures", "message"),
     [
         ({"known_contact_share": 0.9}, r"no scenario gives known_contact_share = 0.9 together with rt = 1.15.*nearest"),
-        ({"known_contact_share": 0.01}, "Housemates alone give more"),
-        ({"positivity": 0.99}, "nearest that one can is positivity = 0.9"),
         ({"daily_cases": 600_000}, "daily_cases is more than the population"),
         ({"daily_cases": 400_000}, "daily_cases and population do not fit together"),
         ({"tracers": 0}, "tracers is 0, yet"),
@@ -125,9 +124,67 @@ def test_the_nearest_figure_offered_can_be_fitted():
     with pytest.raises(InputError) as refusal:
         fit(known_contact_share=0.9)
     nearest = float(str(refusal.value).split("known_contact_share = ")[2].split(". ")[0])
-    assert any(
-        "though only 80% of those named" in warning for warning in fit(known_contact_share=nearest - 1e-3).warnings
+    assert 0.75 < fit(known_contact_share=nearest - 1e-3).summary["tracing_coverage"] <= 0.8
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "key"),
+    [("known_contact_share", 0.01, "programme.household_coverage"), ("positivity", 0.99, "programme.test_sensitivity")],
+)
+def test_an_assumed_value_gives_way_to_a_figure_and_a_measured_one_does_not(name, figure, key):
+    result = fit(**{name: figure})
+    assert renewal.run(scenario_of(result)).summary[name] == pytest.approx(figure, rel=0.01)
+    assert any("gave way" in note and key in note for note in result.notes)
+    with pytest.raises(InputError, match=f"no scenario gives {name}"):
+        fit(FEW | {"provenance": {key: "measured"}}, **{name: figure})
+
+
+def test_a_programme_that_traces_nobody_can_be_fitted():
+    result = ttikit.fit({"dashboard": {"rt": 1.1, "interviewed_share": 0, "known_contact_share": 0}}, FEW)
+    assert renewal.run(scenario_of(result)).summary["known_contact_share"] < 0.002
+
+
+@pytest.mark.parametrize("without", [["known_contact_share"], ["known_contact_share", "contacts_named"]])
+def test_a_measured_coverage_outranks_every_assumption_about_it(without):
+    base = FEW | {
+        "programme": {"tracing_coverage": 0.35},
+        "provenance": {"programme": {"tracing_coverage": "measured"}},
+    }
+    coverage = fit(base, without).tables["values"].set_index("key").loc["programme.tracing_coverage"]
+    assert (coverage["value"], coverage["how"]) == (0.35, "measured")
+
+
+def test_an_assumed_coverage_gives_way_to_the_contacts_named():
+    base = starting_scenario("ebola").replace({"simulation.draws": 16})
+    scenario = scenario_of(ttikit.fit({"dashboard": {"rt": 1.5, "contacts_named": 0.3}}, base))
+    found = renewal.run(scenario).summary
+    assert found["manual_traces"] / found["interviews"] == pytest.approx(0.3, rel=0.01)
+
+
+def test_r_is_measured_only_for_the_figures_and_the_pathogen_that_it_was_fitted_to():
+    first = scenario_of(fit())
+    assert "what-if" not in repr(ttikit.assess(first, models="renewal"))
+    assert "what-if" in repr(ttikit.assess(first.replace({"population.immune_share": 0.4}), models="renewal"))
+    again = ttikit.fit({"dashboard": {"daily_cases": 900}}, first)
+    for scenario in (scenario_of(again), first.replace({"pathogen.preset": "ebola"})):
+        assert "R is assumed" in repr(ttikit.assess(scenario, models="renewal"))
+
+
+def test_an_rt_given_as_one_number_gets_an_assumed_range():
+    result = fit({"simulation": {"draws": 64}})
+    summary = ttikit.assess(result, models="renewal").summary
+    assert (summary["r_low"], summary["r_high"]) == pytest.approx((1.15 * 0.9, 1.15 * 1.1), abs=0.005)
+    assert "assumed range of ±10%" in result.tables["values"].set_index("key")["basis"]["pathogen.r0"]
+
+
+def test_confirmed_contacts_imply_more_coverage_than_the_same_share_infected():
+    confirmed, infected = (
+        fit(without=["known_contact_share"], **{name: 0.05})
+        for name in ("contacts_confirmed_share", "contact_attack_rate")
     )
+    # Under quarantine a contact is confirmed as anyone is: with symptoms, a test, and a positive result.
+    ratio = infected.summary["tracing_coverage"] / confirmed.summary["tracing_coverage"]
+    assert ratio == pytest.approx(0.69 * 0.6 * 0.95, rel=0.03)
 
 
 def test_the_scenario_is_saved_with_its_labels_and_its_draws(cli):
@@ -135,7 +192,11 @@ def test_the_scenario_is_saved_with_its_labels_and_its_draws(cli):
     Path("c.json").write_text(json.dumps({"name": "=A <b>", "dashboard": COUNTY}))
     assert cli("fit", "c.json", "--params", "base.json", "--output", "now.toml", "--report", "r.html").code == 0
     text = Path("now.toml").read_text()
-    assert tomllib.loads(text)["uncertainty"] == {"draws": "now-draws.csv"}
+    assert tomllib.loads(text)["uncertainty"]["draws"] == "now-draws.csv"
+    recorded = tomllib.loads(text)["provenance"]
+    assert recorded["dashboard"] == COUNTY
+    hows = [recorded[key]["how"] for key in ("population.size", "pathogen.r0", "programme.test_uptake")]
+    assert hows == ["measured", "derived", "assumed"]
     assert all(f"  # {how}: " in text for how in ("measured", "derived", "assumed"))
     assert "=A &lt;b&gt;" in Path("r.html").read_text()
     cli("fit", "c.json", "--params", "base.json", "--output", "fit.json")
@@ -143,7 +204,7 @@ def test_the_scenario_is_saved_with_its_labels_and_its_draws(cli):
     before = Path("now-draws.csv").read_bytes()
     assert "one of this run's inputs" in cli("fit", "c.json", "--params", "now.toml", "--output", "now.toml").err
     shutil.copy("now.toml", "old.toml")
-    assert "one of this run's inputs" in cli("fit", "c.json", "--params", "old.toml", "--output", "now.toml").err
+    assert cli("fit", "c.json", "--params", "old.toml", "--output", "now.toml").code == 0
     assert Path("now-draws.csv").read_bytes() == before
 
 

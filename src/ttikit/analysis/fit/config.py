@@ -15,6 +15,7 @@ from ttikit.core.parameters import fields
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.core.parameters.fields import setting
 from ttikit.core.result import check_format_version
+from ttikit.inputs.parameter_types import Offset
 from ttikit.reading import files
 from ttikit.reading.choices import Place, TableFile, Word, Words, table_file
 from ttikit.reading.documents import read_document
@@ -39,7 +40,10 @@ class Figures(BaseParameters):
     contacts_reached_share: float | None = fields.share(None, "Share of those contacts who are reached.")
     known_contact_share: float | None = fields.share(None, "Share of new cases already told that they were a contact.")
     contact_attack_rate: float | None = fields.share(
-        None, "Share of the contacts reached outside the household who turn out to be infected."
+        None, "Share of the contacts reached outside the household who are infected, whether confirmed or not."
+    )
+    contacts_confirmed_share: float | None = fields.share(
+        None, "Share of the contacts reached outside the household who become confirmed cases."
     )
     onset_to_test: float | None = fields.days(None, "Mean days from symptoms to a test.")
     test_to_result: float | None = fields.days(None, "Mean days from a test to its result.")
@@ -148,6 +152,7 @@ class Config(BaseParameters):
     dashboard: Dashboard = setting(Dashboard, "The programme's headline figures.")  # type: ignore[valid-type]
     delays: Delays = setting(Delays, "Files with the dates of two events for each person.")
     links: Links | None = setting(None, "Who infected whom.")
+    serial_interval: Offset | None = setting(None, "A study's serial interval, in place of one from the links.", "days")
 
     def __init__(self, /, **values: Any) -> None:
         check_format_version(values.get("format_version", FORMAT_VERSION), FORMAT_VERSION, "the config")
@@ -158,6 +163,8 @@ class Config(BaseParameters):
         return {name: value for name, value in dict[str, Any](self.dashboard).items() if value is not None}
 
     def _check(self) -> None:
+        if self.serial_interval is not None and self.delays.serial_interval:
+            raise InputError("is also fitted under [delays.serial_interval]. Keep one.", "serial_interval")
         for figure, delay in (("onset_to_test",) * 2, ("test_to_result",) * 2, ("result_to_contact", "tracing_delay")):
             if figure in self.figures and getattr(self.delays, delay):
                 raise InputError(f"is also fitted under [delays.{delay}]. Keep one.", f"dashboard.{figure}")

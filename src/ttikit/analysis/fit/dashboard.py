@@ -1,134 +1,186 @@
-"""A dashboard's figures as scenario keys: some as they stand, and the rest solved, again for each draw."""
+"""The keys that a dashboard's figures do not give as they stand, solved for the figures, and again for each draw."""
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ttikit.analysis.assess.drawing_inputs import Draws
-from ttikit.analysis.fit.config import Figure, is_share
-from ttikit.analysis.fit.findings import Findings, How, central_95
+from ttikit.analysis.fit.concessions import concessions, described, is_assumed
+from ttikit.analysis.fit.figures import DASHBOARD, Known
+from ttikit.analysis.fit.findings import Findings, central_95
 from ttikit.analysis.fit.matching import (
     CONTACTS,
     COVERAGE,
     ILLNESS,
     INFECTIONS,
     R0,
+    RATES,
     Match,
     contradiction,
     coverage_figure,
+    figures_of,
     matched,
+    most_coverage,
+    rate_figure,
+    spare_figures,
+    with_size,
 )
 from ttikit.core import progress, wording
-from ttikit.core.arrays import Floats, floats
+from ttikit.core.arrays import floats
 from ttikit.core.errors import InputError
-from ttikit.models.renewal.correction import correction_for
+from ttikit.core.parameters.base import value_at
+from ttikit.core.parameters.fields import MAX_R
+from ttikit.models.renewal.correction import NO_CORRECTION, correction_for, simulated_keys
+from ttikit.models.renewal.estimating import Estimate, estimate
+from ttikit.scenario.baseline import baseline_of
+from ttikit.scenario.programme import Programme
+from ttikit.scenario.provenance import How
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.staffing import staffing_of
 
-DIRECT = {
-    "population": "population.size",
-    "interviewed_share": "programme.interview_share",
-    "onset_to_test": "programme.onset_to_test",
-    "test_to_result": "programme.test_to_result",
-    "result_to_contact": "programme.tracing_delay",
-    "tracers": "programme.tracers",
-}
-ASSUMED_ATTACK_RATE = (0.03, 0.07, 0.15)
 _IN_WORDS = {
     "rt": "Rt",
     "daily_cases": "the daily cases",
     "positivity": "the positivity",
     "known_contact_share": "the share of cases known as contacts",
+    "contacts_confirmed_share": "the share of contacts who are confirmed",
     "contact_attack_rate": "the contacts' attack rate",
     "contacts_named": "the contacts named",
 }
-_HIGH_ATTACK_RATE = 0.25
-_MINUTES = (
-    "costs.tracer_minutes_per_case",
-    "costs.tracer_minutes_per_contact",
-    "costs.tracer_minutes_per_follow_up_day",
-)
-
-
-class Known(NamedTuple):
-    """A figure, its draws, and where it came from."""
-
-    value: float
-    draws: Floats
-    basis: str
-    how: How = "measured"
-
-
-def known(name: str, figure: Figure, found: Findings) -> Known:
-    if not isinstance(figure, tuple):
-        return Known(figure, np.full(found.count, figure), "the dashboard")
-    low, high = figure
-    middle = float(special.expit(special.logit(figure).mean())) if is_share(name) else math.sqrt(low * high)
-    return Known(middle, found.between(low, middle, high, is_share(name)), "the dashboard")
-
-
-def set_direct(figures: Mapping[str, Known], found: Findings) -> None:
-    for name, key in DIRECT.items():
-        if name in figures and key not in found.values:
-            value, draws, basis, how = figures[name]
-            found.set(key, round(value) if name == "population" else float(f"{value:.6g}"), how, basis, draws)
-
-
-def _with_implied(figures: Mapping[str, Known], found: Findings) -> dict[str, Known]:
-    figures = dict(figures)
-    if "contacts_named" in figures:
-        named, reached = figures["contacts_named"], figures.get("contacts_reached_share")
-        if reached is None:
-            found.notes.append("With no contacts_reached_share, every contact named is assumed to be reached.")
-        calls = (named.value * reached.value, named.draws * reached.draws) if reached else named[:2]
-        figures["calls"] = Known(*calls, named.basis)
-        if not calls[0]:
-            found.set(COVERAGE, 0.0, "derived", "no contact outside the household is reached")
-            del figures["calls"]
-        elif not figures.keys() & {"known_contact_share", "contact_attack_rate"}:
-            draws = found.between(*ASSUMED_ATTACK_RATE, share=True)
-            figures["contact_attack_rate"] = Known(
-                ASSUMED_ATTACK_RATE[1], draws, "an assumed 7% (3% to 15%)", "assumed"
-            )
-    elif "contacts_reached_share" in figures and "known_contact_share" not in figures:
-        value, draws, _, _ = figures["contacts_reached_share"]
-        found.set(COVERAGE, value, "assumed", "the share reached, as if every infected contact were named", draws)
-        found.warnings.append(
-            "With no contacts_named or known_contact_share, every infected contact is assumed to be named. That "
-            "flatters tracing, often severalfold."
-        )
-    return figures
+_HIGH_ATTACK_RATE, _HIGHEST_ATTACK_RATE = 0.25, 0.5
+_RETREATS = 6
+# What backward or deeper tracing adds depends on the solution, so each is found in turn.
+_SIMULATED_ROUNDS = 2
+_CONCEDING_ROUNDS = 3
 
 
 class Solving:
-    """Make it, apply what it has set to the scenario, and then `solve`."""
+    """`fixed` are further targets for `matched`, which are no figures."""
 
-    def __init__(self, figures: Mapping[str, Known], found: Findings, illness_ratio: float | None) -> None:
-        self._figures, self._found = _with_implied(figures, found), found
-        self._fixed = {} if illness_ratio is None else {"illness_ratio": illness_ratio}
+    def __init__(self, figures: Mapping[str, Known], fixed: Mapping[str, float], found: Findings) -> None:
+        self._figures, self._found, self._fixed = figures, found, dict(fixed)
+        self._correction, self._excused = NO_CORRECTION, set[str]()
+        self._conceded_to: set[str] = set()
+        if any(figure.how == "assumed" for figure in figures.values()):
+            # An assumed attack rate must not credit tracers with more than the most ambitious programme.
+            self._fixed["most_coverage"] = Programme().tracing_coverage
 
     def _targets(self, draw: int | None = None) -> dict[str, float]:
         chosen = {name: each.value if draw is None else float(each.draws[draw]) for name, each in self._figures.items()}
         return chosen | self._fixed
 
-    def solve(self, scenario: Scenario, seed: int, threads: int | None) -> None:
-        """`scenario` has every input's doubt, and neither its size nor its tracers, which would only get in the way."""
+    def solve(self, scenario: Scenario, seed: int, threads: int | None) -> tuple[Estimate, list[Estimate]]:
+        """The estimates at the centre and for each draw. `scenario` has every input's doubt, and no size."""
         targets, found = self._targets(), self._found
         if targets.get("daily_cases", 0) > targets.get("population", math.inf):
             raise InputError("daily_cases is more than the population.", "dashboard")
-        plain = scenario.replace({"uncertainty": None})
-        correction = correction_for(plain, seed, threads)
-        centre = matched(plain, targets, correction)
-        self._check(centre, targets)
+        centre = self._matched(scenario)
+        for _ in range(_SIMULATED_ROUNDS if simulated_keys(scenario) else 0):
+            solved = with_size(scenario._values_only().replace(centre.values), targets)
+            self._correction = correction_for(solved, seed, threads)
+            centre = self._matched(scenario)
+        # What gives way for one figure may get in the way of another.
+        for _ in range(_CONCEDING_ROUNDS):
+            before = scenario
+            for name in self._missed(centre, targets):
+                scenario = self._conceded(name, scenario)
+                centre = self._matched(scenario)
+            if scenario is before:
+                break
+        scenario, centre = self._with_room_for_infected(scenario, centre)
+        self._check(centre, scenario)
+        matches = self._each_draw(scenario, centre)
+        for key, value in centre.values.items():
+            rounded = min(float(f"{value:.6g}"), most_coverage(targets) if key == COVERAGE else math.inf)
+            found.set(key, rounded, *self._source(key), floats([match.values[key] for match in matches]))
+        middle, *drawn = (match.found for match in (centre, *matches) if match.found)
+        return middle, drawn
+
+    def _matched(self, scenario: Scenario, targets: Mapping[str, float] | None = None) -> Match:
+        return matched(scenario._values_only(), targets or self._targets(), self._correction)
+
+    def _missed(self, match: Match, targets: Mapping[str, float]) -> list[str]:
+        """Of the figures that are measured, and are more than a check."""
+        missed = (name for name in match.missed(targets) if name not in spare_figures(targets))
+        return [name for name in missed if self._figures[name].how != "assumed"]
+
+    def _conceded(self, name: str, scenario: Scenario) -> Scenario:
+        """With the assumed values that are in this figure's way moved, if that is enough."""
+        targets, found = self._targets(), self._found
+
+        def miss_with(changed: Scenario) -> float:
+            try:
+                match = self._matched(changed)
+            except InputError:  # Such as a change after which nobody is confirmed.
+                return math.inf
+            if name in match.given and name not in match.missed(targets):
+                return 0.0
+            # As a ratio, so that a step from next to nothing counts as the help that it is.
+            return abs(math.log((match.given.get(name, 0) + 1e-9) / (targets[name] + 1e-9)))
+
+        if not miss_with(scenario) or not (changes := concessions(name, scenario, miss_with, found)):
+            return scenario
+        moves = wording.listing([described(key, value, scenario) for key, value in changes.items()])
+        found.notes.append(
+            f"To give {name} = {targets[name]:.3g}, assumed values gave way: {moves}. Other changes could do the "
+            "same; put any value that you know in a base scenario, and mark it as measured."
+        )
+        if changes.get("programme.household_coverage", 1) < scenario.programme.household_coverage:
+            found.warnings.append(
+                "Housemates alone would give a higher known_contact_share, so fewer of them are taken to be told. If "
+                "your figure leaves them out, that is wrong: give contacts_confirmed_share instead."
+            )
+        scenario = scenario.replace(changes)
+        self._conceded_to.add(name)
+        draws = Draws(scenario).values
+        for key, value in changes.items():
+            found.set(key, value, "assumed", f"moved to allow {_IN_WORDS[name]}", draws.get(key))
+        return scenario
+
+    def _with_room_for_infected(self, scenario: Scenario, centre: Match) -> tuple[Scenario, Match]:
+        """An assumed coverage is lowered where it would reach more infected contacts than there are calls."""
+        found, before = self._found, scenario.programme.tracing_coverage
+        open_to_it = (
+            "calls" in self._figures and COVERAGE not in centre.values and is_assumed(COVERAGE, scenario, found)
+        )
+        if not open_to_it or centre.given.get("contact_attack_rate", 0) < 0.99:
+            return scenario, centre
+        while centre.given["contact_attack_rate"] > _HIGHEST_ATTACK_RATE and scenario.programme.tracing_coverage > 1e-3:
+            scenario = scenario.replace({COVERAGE: float(f"{scenario.programme.tracing_coverage * 0.7:.2g}")})
+            centre = self._matched(scenario)
+        lowered = scenario.programme.tracing_coverage
+        found.set(
+            COVERAGE, lowered, "assumed", "lowered to fit the contacts named", Draws(scenario).values.get(COVERAGE)
+        )
+        found.warnings.append(
+            f"So few contacts are named that the assumed {before:.0%} of infected ones cannot be reached. It is "
+            f"lowered to {wording.percent(lowered)}, at which about half of the contacts reached would be infected."
+        )
+        return scenario, centre
+
+    def _match_draw(self, drawn: Draws, draw: int, centre: Match) -> Match:
+        """Inputs that no R with no measures could reconcile with the draw's Rt are moved towards their centre."""
+        targets = self._targets(draw)
+        match = matched(drawn.scenario_at(draw), targets, self._correction, centre)
+        for _ in range(_RETREATS):
+            if "rt" not in match.missed(targets) or match.values[R0] < MAX_R:
+                break
+            for key, values in drawn.values.items():
+                values[draw] = (values[draw] + float(value_at(drawn.scenario, key))) / 2
+                self._found.draws[key] = values
+            match = matched(drawn.scenario_at(draw), targets, self._correction, centre)
+        return match
+
+    def _each_draw(self, scenario: Scenario, centre: Match) -> list[Match]:
+        found = self._found
+        if not centre.values:
+            return [centre] * found.count
         drawn, matches, awry = Draws(scenario), list[Match](), 0
         with progress.task("Solving each draw", found.count) as advance:
-            for draw in range(found.count if centre.values else 0):
+            for draw in range(found.count):
                 try:
-                    matches.append(matched(drawn.scenario_at(draw), self._targets(draw), correction, centre))
-                    awry += bool(self._missed(matches[-1], self._targets(draw)))
+                    matches.append(self._match_draw(drawn, draw, centre))
+                    awry += bool(set(self._missed(matches[-1], self._targets(draw))) - self._excused)
                 except InputError:
                     matches.append(centre)
                     awry += 1
@@ -138,98 +190,74 @@ class Solving:
                 f"In {awry} of {found.count} draws the assumed inputs cannot give all the figures, and the nearest is "
                 "used. The figures lie near the edge of what is possible, so treat the intervals as rough."
             )
-        for key, value in centre.values.items():
-            draws = floats([match.values[key] for match in matches])
-            found.set(key, float(f"{value:.6g}"), *self._source(key), draws)
-        self._fit_staff(centre, matches or [centre] * found.count)
-        self._tabulate(centre)
+        return matches
 
-    def _missed(self, match: Match, targets: Mapping[str, float]) -> list[str]:
-        """The attack rate is only a check where another figure settles coverage."""
-        spare = coverage_figure(targets) == "known_contact_share" and "calls" in targets
-        return [name for name in match.missed(targets) if not (spare and name == "contact_attack_rate")]
-
-    def _check(self, centre: Match, targets: Mapping[str, float]) -> None:
-        warn, rate = self._found.warnings.append, centre.given.get("contact_attack_rate", 0)
+    def _check(self, centre: Match, scenario: Scenario) -> None:
+        targets, warn = self._targets(), self._found.warnings.append
         for name in self._missed(centre, targets):
-            if self._figures[name].basis == "the dashboard":
+            figure, reached = self._figures[name], targets.get("contacts_reached_share", 1)
+            uncapped = targets | {"contacts_reached_share": 1}
+            for_want_of_reach = reached < 1 and name not in self._matched(scenario, uncapped).missed(targets)
+            if figure.basis.startswith(DASHBOARD) and not for_want_of_reach:
                 raise contradiction(name, centre, targets)
+            why = f" It would need more infected contacts to be reached than the {reached:.0%} of those named who are."
             warn(
-                f"No scenario gives {name} = {targets[name]:.3g}, from {self._figures[name].basis}. This one has "
-                f"{centre.given[name]:.3g}."
+                f"No scenario gives {name} = {targets[name]:.3g}, from {figure.basis}. This one has "
+                f"{centre.given[name]:.3g}.{why * for_want_of_reach}"
             )
-        coverage, reached = centre.values.get(COVERAGE, 0), targets.get("contacts_reached_share", 1)
-        if coverage > reached:
-            warn(
-                f"The figures need {wording.percent(coverage)} of infected contacts to be reached, though only "
-                f"{wording.percent(reached)} of those named are. Tracing may be flattered; check contacts_named and "
-                f"{coverage_figure(targets)}."
-            )
-        if rate > _HIGH_ATTACK_RATE and CONTACTS in centre.values:
+            self._excused.add(name)
+        for name in centre.missed(targets):
+            if self._figures[name].how == "assumed":
+                warn(
+                    f"So many contacts are reached that {self._figures[name].basis} cannot be infected. Coverage is "
+                    f"held at {centre.values[COVERAGE]:.0%}, which may flatter tracing. Give "
+                    "dashboard.known_contact_share or contacts_confirmed_share."
+                )
+                self._excused.add(name)
+        if (rate := centre.given.get("contact_attack_rate", 0)) > _HIGH_ATTACK_RATE and CONTACTS in centre.values:
             warn(
                 f"The figures imply that {wording.percent(rate)} of contacts reached outside the home are infected, "
                 "which is high."
             )
-        stated = targets.get("contact_attack_rate")
-        if stated and coverage_figure(targets) == "known_contact_share" and not 0.5 < rate / stated < 2:
-            warn(
-                f"known_contact_share sets coverage, and implies a contact_attack_rate of {rate:.2g}, not {stated:.2g}."
-            )
+        for name in spare_figures(targets):
+            if targets[name] and not 0.5 < (implied := centre.given.get(name, 0)) / targets[name] < 2:
+                decider = coverage_figure(targets) if "calls" in targets else rate_figure(targets)
+                warn(f"{decider} sets coverage, and implies a {name} of {implied:.2g}, not {targets[name]:.2g}.")
 
     def _source(self, key: str) -> tuple[How, str]:
-        decider = coverage_figure(self._targets()) or ""
-        name = {R0: "rt", INFECTIONS: "daily_cases", ILLNESS: "positivity", COVERAGE: decider}.get(key)
-        name = name or ("contacts_named" if "calls" in self._figures else "contact_attack_rate")
-        if name not in self._figures:
+        targets = self._targets()
+        names = {R0: "rt", INFECTIONS: "daily_cases", ILLNESS: "positivity", COVERAGE: coverage_figure(targets)}
+        name = names.get(key) or ("contacts_named" if "calls" in targets else rate_figure(targets))
+        if name is None or name not in self._figures:
             return "assumed", "in the same ratio to infections as before fitting"
         figure = self._figures[name]
+        if key == COVERAGE and name in self._conceded_to:
+            return "assumed", f"solved to give {_IN_WORDS[name]}, once assumed values had given way to it"
         return (
             "assumed" if figure.how == "assumed" else "derived",
             f"solved to give {_IN_WORDS[name]}, from {figure.basis}",
         )
 
-    def _fit_staff(self, centre: Match, matches: list[Match]) -> None:
-        """The dashboard's delays already hold any queue, so the staff must cope with today's work."""
-        if "tracers" not in self._figures or centre.found is None:
-            return
-        staff = self._figures["tracers"]
-        staffing = staffing_of(centre.found.solution.scenario.replace({"programme.tracers": 1}))
-
-        def needed(match: Match) -> float:
-            work: Any = match.found and match.found.daily
-            return staffing.tracers_for(work.interviews, work.calls, work.follow_up_days)
-
-        if not staff.value and needed(centre):
-            raise InputError(
-                "tracers is 0, yet cases are interviewed. Set interviewed_share = 0, or correct it.", "dashboard"
+    def confirm(self, fitted: Scenario) -> None:
+        """Set each figure beside what the scenario gives as it will be saved, with its size and limits."""
+        scenario, targets, rows = fitted._values_only(), self._targets(), []
+        gives = Match({}, figures_of(estimate(scenario, baseline_of(scenario), self._correction)))
+        if "calls" in targets:
+            # A case's infected contacts are all counted, even where they are more than were named.
+            calls = gives.given.get("surveyed_contacts", 0) * scenario.programme.tracing_coverage
+            gives.given["contacts_named"] = targets["contacts_named"] * calls / targets["calls"]
+        for name in [name for name in self._missed(gives, targets) if name not in self._excused]:
+            self._found.warnings.append(
+                f"The scenario gives {name} = {gives.given[name]:.3g}, not {targets[name]:.3g}."
             )
-        scale = min(0.999 * staff.value / (needed(centre) or 1e-9), 1)
-        scales = np.minimum(0.999 * staff.draws / np.maximum(list(map(needed, matches)), 1e-9), 1)
-        for key, minutes in zip(_MINUTES, staffing[:3], strict=True):
-            if minutes and min(scale, scales.min()) < 1 and staff.value:
-                basis = "scaled down so that the tracers cope today" if scale < 1 else "usual for tracers"
-                self._found.set(
-                    key,
-                    math.floor(minutes * scale * 1e4) / 1e4,
-                    "derived" if scale < 1 else "assumed",
-                    basis,
-                    minutes * scales,
-                )
-        if scale < 1 and staff.value:
-            self._found.notes.append(
-                f"At {staffing.per_case:g} minutes a case and {staffing.per_contact:g} a contact, today's work would "
-                "need "
-                f"{wording.count(needed(centre))} tracers, not {staff.value:g}. The minutes are scaled to "
-                f"{wording.percent(scale)}, so the staff are exactly full, and any growth makes a queue."
-            )
-
-    def _tabulate(self, centre: Match) -> None:
-        rows = []
-        for name in dict.fromkeys([*self._figures, *centre.given]):
+        for name in dict.fromkeys([*self._figures, *gives.given]):
             if name not in ("calls", "surveyed_contacts"):
                 figure = self._figures.get(name)
                 low, high = central_95(figure.draws) if figure and np.ptp(figure.draws) else (math.nan, math.nan)
                 given = figure.value if figure else math.nan
-                row = {"figure": name, "given": given, "lower": low, "upper": high}
-                rows.append(row | {"scenario": centre.given.get(name, given), "source": figure.basis if figure else ""})
+                own = gives.given.get(
+                    name, math.nan if name in (*RATES, "known_contact_share", "positivity") else given
+                )
+                row = {"figure": name, "given": given, "lower": low, "upper": high, "scenario": own}
+                rows.append(row | {"source": figure.basis if figure else ""})
         self._found.add_rows("figures", rows)

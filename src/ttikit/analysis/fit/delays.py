@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.analysis.fit.censored import Fit, Observed, Windows, fitted
-from ttikit.analysis.fit.findings import Findings
+from ttikit.analysis.fit.findings import ASSUMED_MARGIN, Findings
 from ttikit.core.arrays import Floats
 from ttikit.core.distributions.delay import Delay, fixed
 from ttikit.core.errors import InputError
@@ -17,6 +17,10 @@ FEWEST_ROWS = 10
 _POSITIVE = ("lognormal", "gamma", "weibull")
 # A mean this many times the longest time that anyone has been watched is a guess.
 _FARTHEST = 2.0
+
+
+class UnboundedDelayError(InputError):
+    """Much longer delays fit the data as well."""
 
 
 class FittedDelay(NamedTuple):
@@ -48,7 +52,18 @@ def fit_delay(name: str, windows: Windows, cut_off: float | None, family: str | 
     found.add_rows("delays", [_row(name, fit, first) for fit in fits])
     found.add_rows("delay_curves", _curves(name, best, whole_days=bool((middles * 2 % 1 == 0).all())))
     basis = f"{best.family} fitted to {size:,} rows" + ("" if cut_off is None else ", allowing for those not yet seen")
-    return FittedDelay(best.delay, best.sd, *best.draws(np.array([found.scores(), found.scores()])), basis)
+    scores = np.array([found.scores(name, size, part) for part in (best.mean, best.sd)])
+    return FittedDelay(best.delay, best.sd, *best.draws(scores), basis)
+
+
+def from_study(delay: Delay, found: Findings) -> FittedDelay:
+    mean, sd = float(delay), delay.distribution.sd
+    factors = found.between(1 - ASSUMED_MARGIN, 1, 1 + ASSUMED_MARGIN, assumption=f"a serial interval of {mean:g}")
+    found.notes.append(
+        f"The serial interval, of mean {mean:.3g} days, is the config's, and is not fitted. Its mean has an assumed "
+        f"range of ±{ASSUMED_MARGIN:.0%}."
+    )
+    return FittedDelay(delay, sd, mean * factors, sd * factors, "a study")
 
 
 def _constant(name: str, days: float, size: int, found: Findings) -> FittedDelay:
@@ -74,7 +89,7 @@ def _families(name: str, windows: Windows, family: str | None) -> tuple[str, ...
 def _check_bounded(fit: Fit, windows: Windows, cut_off: float | None) -> None:
     watched = (windows.last_to.max() if cut_off is None else cut_off) - windows.first_from.min()
     if fit.interval(0)[1] > _FARTHEST * watched or fit.mean + 10 * fit.sd > MAX_DAYS * 10:
-        raise InputError(
+        raise UnboundedDelayError(
             f"the data cannot bound this delay: nobody has been watched for more than {watched:.0f} days, and much "
             "longer delays fit as well. Add earlier cases or wait for more, or take the delay from a study."
         )

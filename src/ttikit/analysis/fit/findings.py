@@ -1,15 +1,19 @@
 """What fitting has learnt so far: values for the scenario, their draws, and what the user must be told."""
 
+from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
+from ttikit.analysis.assess.normal_scores import fresh_scores, scores_of
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.simulation.intervals import Z
+from ttikit.scenario.provenance import How
 
-How = Literal["measured", "derived", "assumed"]
+# The 95% range of a figure that matters, and that was given without one, as a share of it.
+ASSUMED_MARGIN = 0.1
 
 
 class Source(NamedTuple):
@@ -19,9 +23,17 @@ class Source(NamedTuple):
 
 @dataclass
 class Findings:
-    """`values`, `sources` and `draws` are under the scenario's dotted keys. A delay's draws are of its mean."""
+    """`values`, `sources` and `draws` are under the scenario's dotted keys. A delay's draws are of its mean.
+
+    `whose` tells this programme's data from another's, which were measured apart.
+    """
 
     count: int
+    whose: object = None
+    # Whether COVID-19's values only stand in for another pathogen's.
+    is_new_pathogen: bool = False
+    # What every later answer must repeat about Rt.
+    caution_on_r: str = ""
     values: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, Source] = field(default_factory=dict)
     draws: dict[str, Floats] = field(default_factory=dict)
@@ -30,7 +42,8 @@ class Findings:
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _generator: np.random.Generator = field(default_factory=lambda: np.random.default_rng(1))
+    scores_in_use: list[Floats] = field(default_factory=list)
+    _uses: Counter[str] = field(default_factory=Counter)
 
     def set(self, key: str, value: Any, how: How, basis: str, draws: Floats | None = None) -> None:
         self.values[key], self.sources[key] = value, Source(how, basis)
@@ -46,15 +59,22 @@ class Findings:
     def add_rows(self, table: str, rows: list[dict[str, Any]]) -> None:
         self.tables.setdefault(table, []).extend(rows)
 
-    def scores(self) -> Floats:
-        """A fresh column of a Latin hypercube of normal scores, the same on every run."""
-        return floats(self._generator.permutation(special.ndtri((np.arange(self.count) + 0.5) / self.count)))
+    def scores(self, *measurement: object) -> Floats:
+        """Normal scores that another fit shares only if it has the very same data."""
+        name = repr((self.whose, *(f"{part:.5g}" if isinstance(part, float) else part for part in measurement)))
+        # Two figures may happen to be equal.
+        self._uses[name] += 1
+        self.scores_in_use.append(fresh_scores(f"{name} {self._uses[name]}", self.count, self.scores_in_use))
+        return self.scores_in_use[-1]
 
-    def between(self, low: float, middle: float, high: float, share: bool = False) -> Floats:
-        """Draws with this median and 95% range, normal on each side on the log or, for a share, the logit scale."""
+    def between(self, low: float, middle: float, high: float, share: bool = False, assumption: str = "") -> Floats:
+        """Draws with this median and 95% range, normal on each side on the log or, for a share, the logit scale.
+
+        Every fit that makes the same `assumption` has the same draws of it.
+        """
         points = np.clip([low, middle, high], 1e-9, 1 - 1e-9 if share else None)
         low, middle, high = special.logit(points) if share else np.log(points)
-        scores = self.scores()
+        scores = scores_of(assumption, self.count) if assumption else self.scores(*points)
         moved = middle + scores / Z * np.where(scores < 0, middle - low, high - middle)
         return floats(special.expit(moved) if share else np.exp(moved))
 

@@ -14,8 +14,14 @@ from ttikit.scenario.schema import Scenario
 
 R0, INFECTIONS, ILLNESS = "pathogen.r0", "population.daily_infections", "population.daily_background_illness"
 COVERAGE, CONTACTS = "programme.tracing_coverage", "programme.contacts_per_case"
+# Of the contacts reached, the share confirmed and the share infected.
+RATES = ("contacts_confirmed_share", "contact_attack_rate")
 # Doubt is drawn on the logit scale, which a share of exactly 0 or 1 is not on.
 _LEAST_COVERAGE, _MOST_COVERAGE = 1e-3, 0.999
+# The most of a population that is assumed to fall ill with something else in a day.
+_MOST_ILL = 0.05
+# What counts as meeting a figure of 0, which no coverage above 0 quite can.
+_NEXT_TO_NONE = 2e-3
 _TOLERANCE, _DRAW_TOLERANCE, _ROUNDS = 2e-5, 4e-3, 60
 
 Targets = Mapping[str, float]
@@ -34,7 +40,7 @@ class Match:
         return [
             name
             for name in self.given
-            if name in targets and abs(self.given[name] - targets[name]) > 0.005 * targets[name] + 1e-9
+            if name in targets and abs(self.given[name] - targets[name]) > (0.005 * targets[name] or _NEXT_TO_NONE)
         ]
 
 
@@ -42,7 +48,30 @@ def coverage_figure(targets: Targets) -> str | None:
     """The figure that settles the share of infected contacts whom tracers reach."""
     if "known_contact_share" in targets:
         return "known_contact_share"
-    return "contact_attack_rate" if targets.get("calls") and "contact_attack_rate" in targets else None
+    return rate_figure(targets) if targets.get("calls") else None
+
+
+def rate_figure(targets: Targets) -> str | None:
+    return next((name for name in RATES if name in targets), None)
+
+
+def spare_figures(targets: Targets) -> list[str]:
+    """Rates that are only a check, because other figures settle both coverage and the number of contacts."""
+    used = coverage_figure(targets) if "calls" in targets else rate_figure(targets)
+    return [name for name in RATES if name in targets and name != used]
+
+
+def most_coverage(targets: Targets) -> float:
+    """Nobody is reached who was not named."""
+    return min(_MOST_COVERAGE, targets.get("contacts_reached_share", 1), targets.get("most_coverage", 1))
+
+
+def with_size(scenario: Scenario, targets: Targets) -> Scenario:
+    """Unchecked, since a trial's infections may for a while be more than its people."""
+    if "size" not in targets:
+        return scenario
+    population = scenario.population.model_copy(update={"size": round(targets.get("population", targets["size"]))})
+    return scenario.model_copy(update={"population": population})
 
 
 def matched(scenario: Scenario, targets: Targets, correction: Correction, near: Match | None = None) -> Match:
@@ -61,11 +90,12 @@ def matched(scenario: Scenario, targets: Targets, correction: Correction, near: 
     decider = coverage_figure(targets)
     solved = {R0: "rt" in targets, INFECTIONS: "daily_cases" in targets, COVERAGE: decider is not None}
     solved[ILLNESS] = "positivity" in targets or ("daily_cases" in targets and "illness_ratio" in targets)
-    solved[CONTACTS] = "calls" in targets or "contact_attack_rate" in targets
+    solved[CONTACTS] = "calls" in targets or rate_figure(targets) is not None
+    most = most_coverage(targets)
     values = dict(near.values) if near else {key: current[key] for key, wanted in solved.items() if wanted}
     match = Match(values, found=near.found if near else None, slope=near.slope if near else None)
     if COVERAGE in values:
-        values[COVERAGE] = min(max(values[COVERAGE], _LEAST_COVERAGE), _MOST_COVERAGE)
+        values[COVERAGE] = min(max(values[COVERAGE], _LEAST_COVERAGE), most)
     last: tuple[float, float] | None = None
 
     def contacts() -> float:
@@ -74,7 +104,7 @@ def matched(scenario: Scenario, targets: Targets, correction: Correction, near: 
     for _ in range(_ROUNDS):
         if "calls" in targets:
             values[CONTACTS] = contacts()
-        trial = scenario.replace(values)
+        trial = with_size(scenario.replace(values), targets)
         found = match.found = estimate(trial, baseline_of(trial), correction, near=match.found if near else None)
         match.given = figures_of(found)
         steps = _stepped(found, match.given, targets, solved)
@@ -88,9 +118,9 @@ def matched(scenario: Scenario, targets: Targets, correction: Correction, near: 
                 and (share - last[1]) / (coverage - last[0]) > 1e-4
             ):
                 match.slope = (share - last[1]) / (coverage - last[0])
-            slope = share / coverage if decider == "contact_attack_rate" else match.slope or share
+            slope = share / coverage if decider in RATES else match.slope or share
             wanted = coverage + (targets[decider] - share) / max(slope, 1e-9)
-            steps[COVERAGE], last = min(max(wanted, _LEAST_COVERAGE), _MOST_COVERAGE), (coverage, share)
+            steps[COVERAGE], last = min(max(wanted, _LEAST_COVERAGE), most), (coverage, share)
             last = last if steady else None
         settled = all(
             values[key] is not None and math.isclose(step, values[key], rel_tol=_DRAW_TOLERANCE if near else _TOLERANCE)
@@ -113,6 +143,7 @@ def figures_of(found: Estimate) -> dict[str, float]:
         "positivity": summary["positivity"],
         "known_contact_share": summary["known_contact_share"],
         "contact_attack_rate": summary["traced_attack_rate"],
+        "contacts_confirmed_share": summary["contacts_confirmed_share"],
         "surveyed_contacts": summary["contacts_per_case"],
     }
     return {name: value for name, value in figures.items() if value is not None}
@@ -138,10 +169,10 @@ def _stepped(found: Estimate, given: Targets, targets: Targets, solved: Mapping[
         )
         steps[ILLNESS] = min(max(none / (none - one), 1e-6), 1e9) if none != one else 1e-6
     elif solved[ILLNESS]:
-        steps[ILLNESS] = min(infections * targets["illness_ratio"], 1e9)
-    if solved[CONTACTS] and "calls" not in targets:
-        ratio = given.get("contact_attack_rate", 0) / max(targets["contact_attack_rate"], 1e-6)
-        steps[CONTACTS] = min(given.get("surveyed_contacts", 0) * ratio, 1e5)
+        steps[ILLNESS] = min(infections * targets["illness_ratio"], _MOST_ILL * targets.get("size", math.inf), 1e9)
+    if (rate := rate_figure(targets)) and "calls" not in targets:
+        ratio = given.get(rate, 0) / max(targets[rate], 1e-6)
+        steps[CONTACTS] = min((scenario.programme.contacts_per_case or given.get("surveyed_contacts", 0)) * ratio, 1e5)
     return steps
 
 
@@ -150,20 +181,21 @@ def contradiction(name: str, match: Match, targets: Targets) -> InputError:
     low = nearest > wanted
     beside = {
         "known_contact_share": ["rt", "interviewed_share", "onset_to_test", "test_to_result", "result_to_contact"],
-        "contact_attack_rate": ["rt", "contacts_named", "contacts_reached_share"],
+        **{rate: ["rt", "contacts_named", "contacts_reached_share"] for rate in RATES},
         "positivity": ["daily_cases", "contacts_named"],
     }.get(name, [])
     why = {
-        "known_contact_share": "Housemates alone give more; if your figure leaves them out, give contact_attack_rate "
-        "instead, or lower programme.household_coverage in the base scenario."
+        "known_contact_share": "Housemates alone give more; if your figure leaves them out, give "
+        "contacts_confirmed_share instead."
         if low
         else "Even reaching every infected contact gives less, since many infectors are never confirmed.",
-        "contact_attack_rate": "" if low else "The contacts reached would hold more infections than the cases cause.",
+        **dict.fromkeys(RATES, "" if low else "The contacts reached would hold more infections than the cases cause."),
         "positivity": "" if low else "Even with no other illness, tests that miss and uninfected contacts give less.",
     }.get(name, "")
     others = wording.listing([f"{other} = {targets[other]:.3g}" for other in beside if other in targets])
     return InputError(
         f"no scenario gives {name} = {wanted:.3g}{f' together with {others}' if others else ''}. The nearest that one "
-        f"can is {name} = {nearest:.3g}. {why}".strip(),
+        f"can is {name} = {nearest:.3g}. No plausible change to the assumed values closes the gap, with the "
+        f"pathogen's timing of transmission left as it is. {why}".strip(),
         "dashboard",
     )

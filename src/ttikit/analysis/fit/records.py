@@ -2,35 +2,43 @@
 
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Config
-from ttikit.analysis.fit.dashboard import Known
 from ttikit.analysis.fit.delays import FEWEST_ROWS, FittedDelay, fit_delay
+from ttikit.analysis.fit.figures import Known
 from ttikit.analysis.fit.findings import Findings
+from ttikit.analysis.fit.growth import DatedCases, by_days_ago
+from ttikit.analysis.fit.matching import RATES
 from ttikit.analysis.fit.timings import cut_off_of, usable
 from ttikit.core.arrays import floats
 from ttikit.core.simulation.intervals import Z, wilson
 from ttikit.records.assembling import periods
+from ttikit.records.config import Config as RecordsConfig
 from ttikit.records.config import load_config
-from ttikit.records.ledger import Ledger
+from ttikit.records.derived import Deriver
+from ttikit.records.ledger import Calendar, Ledger
 from ttikit.records.recent import WINDOW_DAYS, Recent, recent_counts
 from ttikit.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FROM_ONE_PERSON = ("known_contact_share", "contact_attack_rate", "household_attack_rate")
 
 
 def from_records(
     settings: Config, given: Mapping[str, Known], start: Scenario, found: Findings, threads: int
-) -> dict[str, Known]:
-    """Whatever the config gives directly outranks what is found here."""
+) -> tuple[dict[str, Known], list[DatedCases]]:
+    """The figures, and any cases by date. Whatever the config gives directly outranks what is found here."""
     path = settings.records or ""
-    config, figures = load_config(path), dict[str, Known]()
+    config, figures, dated = load_config(path), dict[str, Known](), list[DatedCases]()
     cut_off = cut_off_of(settings.as_of, True, "a records config")
     if config.r or config.series.model_fields_set or not config.has_line_lists:
-        figures |= _from_series(path, cut_off, found, threads)
+        figures, dated = _from_series(path, config, cut_off, found, threads)
     if config.has_line_lists:
         incubation = found.values.get("pathogen.incubation", start.pathogen.incubation).distribution
         ledger, follow_up = (
@@ -46,30 +54,56 @@ def from_records(
         )
         figures |= _from_counts(recent, given, start, found)
         _set_delays(recent, given, start, found)
+        days, cases = floats(list(recent.cases_by_day.items())).T
+        caveat = "If the latest cases are not yet listed, it is too low: set as_of to the last complete day."
+        dated = [DatedCases(by_days_ago(days, recent.last_day + 1, cases), "cases in the records", caveat)]
     if replaced := [name for name in figures if name in given]:
         found.notes.append(f"The dashboard outranks the records for: {', '.join(replaced)}.")
-    return figures
+    return figures, dated
 
 
-def _from_series(path: str, cut_off: float | None, found: Findings, threads: int) -> dict[str, Known]:
+def _from_series(
+    path: str, config: RecordsConfig, cut_off: float | None, found: Findings, threads: int
+) -> tuple[dict[str, Known], list[DatedCases]]:
     table = periods(path, threads=threads).tables["periods"]
-    table = table[table.period_end.to_numpy().astype("datetime64[D]").astype(int) < (cut_off or math.inf)]
+    days = (table.period_end - table.period_start).dt.days.iloc[0] + 1
+    table["first_day"] = table.period_start.to_numpy().astype("datetime64[D]").astype(int)
+    table = table[table.first_day + days <= (cut_off or math.inf)]
 
-    def latest(*columns: str) -> list[list[float]]:
+    def latest(*columns: str) -> "pd.DataFrame":
         rows = table.dropna(subset=list(columns)) if set(columns) <= set(table) else table[:0]
-        rows = rows[rows.period_start == rows.period_start.max()]
-        return [rows[column].tolist() for column in columns] if len(rows) else []
+        return rows[rows.period_start == rows.period_start.max()]
 
-    values = {}
-    if rows := latest("rt_observed"):
-        values["rt"] = float(np.mean(rows[0]))
-    if (rows := latest("positive_symptomatic_tests", "negative_symptomatic_tests")) and sum(rows[0]):
-        values["positivity"] = sum(rows[0]) / (sum(rows[0]) + sum(rows[1]))
-    if (rows := latest("traced_cases")) and sum(rows[0]):
-        values["daily_cases"] = sum(rows[0]) / ((table.period_end - table.period_start).dt.days.iloc[0] + 1)
-    return {
-        name: Known(value, np.full(found.count, value), "the records' last period") for name, value in values.items()
-    }
+    def exact(value: float) -> Known:
+        return Known(float(value), np.full(found.count, float(value)), "the records' last period")
+
+    figures, dated = {}, []
+    if len(rows := latest("rt_observed")):
+        figures["rt"] = rt = exact(rows["rt_observed"].mean())
+        if config.r:
+            calendar = Calendar(int(table.first_day.min()), days, table.first_day.nunique())
+            period = (rows.first_day.iloc[0] - calendar.start) // days
+            low, high = (
+                float(
+                    np.mean([bound[None if None in bound else place][period] for place in rows.get("region", [None])])
+                )
+                for bound in Deriver(config, calendar, Ledger()).r_range(config.r)
+            )
+            if low < high:
+                figures["rt"] = rt._replace(draws=found.between(max(low, rt.value / 10), rt.value, high))
+    tests = ["positive_symptomatic_tests", "negative_symptomatic_tests"]
+    if len(rows := latest(*tests)) and rows[tests[0]].sum():
+        figures["positivity"] = exact(rows[tests[0]].sum() / rows[tests].sum().sum())
+    if len(rows := latest("traced_cases")) and rows["traced_cases"].sum():
+        figures["daily_cases"] = exact(rows["traced_cases"].sum() / days)
+        so_far = table[table.first_day <= rows.first_day.iloc[0]]
+        # Back to the last period that any region lacks, with each period's cases spread over its days.
+        whole = so_far.groupby("first_day")["traced_cases"].agg(lambda cases: cases.sum(skipna=False))[::-1]
+        counts = np.repeat(floats(whole[whole.notna().cummin()]) / days, days)
+        dated.append(
+            DatedCases(counts, "cases in the series", "It is wrong if the share of cases counted has changed.")
+        )
+    return figures, dated
 
 
 def _rate(count: int, per: float, basis: str, found: Findings) -> Known:
@@ -95,11 +129,13 @@ def _from_counts(recent: Recent, given: Mapping[str, Known], start: Scenario, fo
         if name != "household_attack_rate" and count:
             draws = found.between(low, share, high, share=True) if count < total else np.ones(found.count)
             figures[name] = Known(share, draws, f"{count:,} of {total:,} in the records")
-    if "contact_attack_rate" in given:
+    # The records' attack rate counts only confirmed cases, and a dashboard's counts every infection.
+    if "contact_attack_rate" in figures:
+        confirmed = figures["contacts_confirmed_share"] = figures.pop("contact_attack_rate")
+        found.report("contacts_confirmed_share", confirmed.value, found.intervals["contact_attack_rate"])
+    if given.keys() & RATES:
         figures.pop("known_contact_share", None)
-    elif "known_contact_share" in figures:
-        # The scenario's attack rate counts every infection, so it would seem to clash with one of confirmed cases.
-        figures.pop("contact_attack_rate", None)
+        figures.pop("contacts_confirmed_share", None)
     if recent.calls and recent.calls[1] >= FEWEST_ROWS:
         calls, cases = recent.calls
         known = figures | dict(given)

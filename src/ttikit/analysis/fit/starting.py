@@ -6,8 +6,11 @@ from typing import Any
 
 from ttikit.analysis.assess.choosing import ScenarioSource, as_scenario
 from ttikit.analysis.assess.drawing_inputs import Draws
+from ttikit.analysis.assess.normal_scores import scores_of
+from ttikit.analysis.fit.config import Figure
 from ttikit.analysis.fit.findings import Findings, Source
 from ttikit.core.parameters.base import plain, value_at
+from ttikit.scenario.provenance import DASHBOARD, PRESET, R0
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.starting import sources_of
 
@@ -55,16 +58,31 @@ def base_of(source: ScenarioSource, pathogen: str | None, found: Findings) -> tu
         base = base.replace({"uncertainty": _UNKNOWN_PROGRAMME | plain(base.uncertainty)})
     found.count = base.simulation.draws
     found.draws |= Draws(base).values
+    found.scores_in_use += [scores_of(key, found.count) for key in base.uncertainty.doubted]
+    found.is_new_pathogen = base.pathogen.borrows_preset
     return base, name
 
 
 def label_the_rest(base: Scenario, scenario: Scenario, name: str, found: Findings) -> None:
     cited, unknown = sources_of(base), name.startswith("COVID")
+    for key, record in scenario.provenance.records:
+        if (key, record.how) == (R0, "derived"):
+            # It gave the Rt of another time, and of other figures.
+            found.sources.setdefault(key, Source("assumed", f"from an earlier fit, in {name}"))
+        elif record.how != "assumed":
+            found.sources.setdefault(key, Source(record.how, f"{record.basis or 'as recorded'}, in {name}"))
     for key in dict.fromkeys([*_TELLING, *found.draws]):
         if key not in found.sources and value_at(scenario, key) is not None:
             basis = "a typical value" if unknown and not key.startswith("pathogen.") else name
-            source = cited.get(key, "assumed")
-            found.sources[key] = Source("assumed", basis if unknown or source.startswith("assumed") else source)
+            source = cited.get(key, "").removeprefix("assumed").removeprefix(": ")
+            found.sources[key] = Source("assumed", basis if unknown or not source else source)
+
+
+def with_provenance(scenario: Scenario, dashboard: Mapping[str, Figure], found: Findings) -> Scenario:
+    records = {key: source._asdict() for key, source in found.sources.items()}
+    records[R0]["caution"] = found.caution_on_r
+    records[PRESET] = {"how": "assumed"}
+    return scenario.replace({"provenance": plain(scenario.provenance) | records | {DASHBOARD: dashboard}})
 
 
 def with_draws(scenario: Scenario, draws: Mapping[str, Any]) -> Scenario:

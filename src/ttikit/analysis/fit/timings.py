@@ -66,6 +66,11 @@ def read_windows(name: str, source: Any, as_of: AsOf, found: Findings) -> tuple[
     return usable(name, windows, cut_off, found, _repeated(table)), cut_off
 
 
+def on_one_calendar(windows: Windows, cut_off: float | None) -> bool:
+    """Day numbers with no `as_of` may count from each person's own first event."""
+    return cut_off is not None or bool(np.median(windows.last_from) > _FIRST_SERIAL)
+
+
 def _repeated(table: Table) -> Bools:
     """Two people may share their dates, so only a row with an identifier can be told to be a copy."""
     repeated = np.zeros(len(table), dtype=bool)
