@@ -33,6 +33,9 @@ def briefs(tmp_path_factory):
     ]
     ttikit.assess(base, models="renewal").save(folder / "one.html", brief=True)
     ttikit.compare(*six, models="renewal").save(folder / "six.html", brief=True)
+    fitted = Scenario(**ttikit.fit({"dashboard": {"daily_cases": 120}}, base).parameters["scenario"])
+    slow = {"pathogen.incubation": 40, "pathogen.r0": 2, "name": "A slow disease, with a name that is far too long"}
+    ttikit.compare(*six[:4], fitted, base.replace(slow), models="renewal").save(folder / "unlike.html", brief=True)
     return folder
 
 
@@ -42,13 +45,13 @@ def test_a_brief_prints_on_one_page(briefs):
     def pages_printed():
         with chromium() as browser:
             page = browser.new_page()
-            for name in ("one", "six"):
+            for name in ("one", "six", "unlike"):
                 page.goto((briefs / f"{name}.html").as_uri())
                 yield from (len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter"))
 
     # The web page's tests may still hold this thread's browser.
     with ThreadPoolExecutor(1) as thread:
-        assert thread.submit(list, pages_printed()).result() == [1] * 4
+        assert thread.submit(list, pages_printed()).result() == [1] * 6
 
 
 @pytest.mark.xdist_group("briefs")

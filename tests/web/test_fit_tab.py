@@ -48,6 +48,8 @@ def test_a_dashboard_is_fitted_and_carried_into_assess_with_its_draws(page):
     page.enter({"Time to a test result": 0})
     page.settle()
     saved, faster = ttikit.Scenario.load(page.download("scenario")), fitted.replace({"programme.test_to_result": 0})
+    assert saved.provenance == faster.provenance
+    expect(page.find(".lead")).not_to_contain_text("is assumed here")
     assert saved.uncertainty.columns
     assert saved.uncertainty == fitted.uncertainty
     expected, shown = ttikit.assess(faster, models="renewal").summary, page.summary()

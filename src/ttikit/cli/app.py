@@ -59,6 +59,7 @@ def assess(
 ) -> None:
     """Assess a programme, or compare several."""
     from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS, as_scenario, chosen_models
+    from ttikit.analysis.assess.clusters import has_few_cases
     from ttikit.analysis.assess.compare import named_scenario
     from ttikit.core.simulation.caching import is_compiled
     from ttikit.report.pages.one_page import check_size
@@ -79,7 +80,9 @@ def assess(
         if len(scenarios) > 1:
             return ttikit.compare(*scenarios, models=models, **asdict(running))
         chosen = chosen_models(models)
-        if LEAD in chosen and not all(is_compiled(name) for name in chosen if name in RISK_MODELS):
+        # With few cases the simulation gives the answer, and averages shown first would be a second one.
+        few = has_few_cases(dict(scenarios[0].population), scenarios[0].pathogen.timing.generation_interval_mean)
+        if LEAD in chosen and not few and not all(is_compiled(name) for name in chosen if name in RISK_MODELS):
             destination.preview(lambda: ttikit.assess(scenarios[0], models=LEAD, **asdict(running)))
         return ttikit.assess(scenarios[0], models=models, **asdict(running))
 

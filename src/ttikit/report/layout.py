@@ -123,6 +123,8 @@ def flattened(parameters: Mapping[str, Any], prefix: str = "") -> dict[str, str]
     """Each dotted key that has a value, with the value as text."""
     found: dict[str, str] = {}
     for key, value in parameters.items():
+        if prefix + key == "provenance":  # It describes the other values, and is none itself.
+            continue
         if isinstance(value, Mapping) and "family" not in value:
             found |= flattened(value, f"{prefix}{key}.")
         elif value not in (None, ""):

@@ -11,7 +11,7 @@ from rich.text import Text
 from ttikit.core.result import Result
 from ttikit.report.layout import Grid, Page
 
-_MAX_ROWS = 80
+_MAX_ROWS = 120
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 

@@ -15,6 +15,7 @@ from ttikit.core.result import Result
 from ttikit.report.html import render_answer, render_sections
 from ttikit.report.layout import Section
 from ttikit.report.pages import assessment, doubts
+from ttikit.report.pages.choosing import page_for
 from ttikit.scenario.saving import scenario_text
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.uncertainty import DRAWS
@@ -97,7 +98,7 @@ class AssessTab:
 
 
 def _overview(result: Result) -> Iterator[Update]:
-    page, costs = assessment.assessment_page(result, brief=True), assessment.costs_section(result)
+    page, costs = page_for(result, brief=True), assessment.costs_section(result)
     yield {"regions": {"answer": render_answer(page, result)}}
     models = [part for part in page.sections if part.title not in [each.title for each in costs]]
     yield {"regions": {"models": render_sections(models)}}

@@ -16,7 +16,7 @@ from ttikit.core.parameters.base import fields_of
 from ttikit.core.result import Result
 from ttikit.reading import files
 from ttikit.report.html import render_answer
-from ttikit.report.pages.comparison import comparison_page
+from ttikit.report.pages.choosing import page_for
 from ttikit.scenario.schema import Scenario
 from ttikit.web import forms, limits, scenario_values, words
 from ttikit.web.assess_tab import AssessTab
@@ -139,7 +139,7 @@ class CompareTab:
         results: list[Result] = []
         if any((seed, draws) not in option.finished for option in options):
             first = side_by_side([option.first_answer(seed) for option in options])
-            yield {"regions": {"answer": render_answer(comparison_page(first), first)}}
+            yield {"regions": {"answer": render_answer(page_for(first, brief=True), first)}}
         with progress.task("Options", len(options)) as advance:
             for option in options:
                 waiting = f"Showing a first answer. Simulating “{option.scenario.name}”, and drawing its inputs."

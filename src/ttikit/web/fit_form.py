@@ -25,9 +25,10 @@ _DELAYS = {
     "tracing_delay": ("Result to reaching a contact", "Result", "Contact reached"),
 }
 _HINTS = {
-    "rt": "With the programme running. A range makes the answer's doubt honest.",
+    "rt": "With the programme running. One number is given an assumed range of ±10%.",
     "known_contact_share": "The best guide to how much tracing reaches.",
-    "contact_attack_rate": "Used if the figure above is blank.",
+    "contacts_confirmed_share": "Used if the figure above is blank.",
+    "contact_attack_rate": "From a study that tested them all. Used if both figures above are blank.",
     "tracers": "Give it to ask what more or fewer would do.",
 }
 _DATE_ORDERS = {"": "Tell from the dates", "day-first": "3 April", "month-first": "4 March"}

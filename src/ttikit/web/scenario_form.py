@@ -154,6 +154,7 @@ def controls(starting: dict[str, dict[str, str]]) -> list[TagChild]:
             class_="aside-box",
             data_needs="draws",
         ),
+        tags.input(type="hidden", name="provenance"),
         tags.div(hidden=True, data_starting=json.dumps(starting)),
         *steps,
         _doubt(values),

@@ -7,6 +7,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import fields_of, plain
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS
 from ttikit.scenario.programme import Programme
+from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.starting import starting_scenario
 from ttikit.scenario.uncertainty import DRAWS, variable_fields
@@ -41,8 +42,8 @@ def starting_forms() -> dict[str, dict[str, str]]:
 
 def texts(scenario: Scenario) -> dict[str, str]:
     """Without the doubt, whose draws are too many to show."""
-    shown = forms.texts(scenario.replace({"uncertainty": None}))
-    return {key: text for key, text in shown.items() if key not in ("uncertainty", "format_version")}
+    shown = forms.texts(scenario._values_only())
+    return {key: text for key, text in shown.items() if key not in ("uncertainty", "provenance", "format_version")}
 
 
 def form_for(scenario: Scenario) -> dict[str, str]:
@@ -50,6 +51,7 @@ def form_for(scenario: Scenario) -> dict[str, str]:
     start = starting_scenario(scenario.pathogen.preset)
     usual, given = texts(start), plain(scenario.pathogen, only_given=True)
     form = {CUSTOM_DISTANCING: "", "draws": "", "option": ""}
+    form["provenance"] = "" if scenario.provenance == start.provenance else toml_value(plain(scenario.provenance))
     for key, text in texts(scenario).items():
         section, _, name = key.partition(".")
         chosen = text != usual[key]

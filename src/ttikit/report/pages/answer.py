@@ -9,7 +9,9 @@ from ttikit.core import wording
 from ttikit.core.result import Result, records
 from ttikit.models.renewal.presentation import NO_FORECAST, pace
 from ttikit.report.layout import KeyFigure
-from ttikit.report.pages import clusters, doubts
+from ttikit.report.pages import cautions, clusters, doubts
+from ttikit.scenario.practice import AMBITIOUS_COVERAGE
+from ttikit.scenario.provenance import lacks_r, standing_of_r, starting_r
 
 _DISTANCING = {"none": "no", "S2": "light", "S3": "moderate", "S4": "strict", "S5": "lockdown"}
 
@@ -42,6 +44,8 @@ def _range(result: Result, key: str, show: Callable[[float], str]) -> str:
 def _verdict(result: Result) -> str:
     value = result.summary
     r, speed, chance = value["r_tti"] or 0, pace(value.get("doubling_days")), value.get("p_r_below_1")
+    if lacks_r(result.parameters):
+        return "the fit cannot say whether the epidemic is growing or shrinking"
     if chance is not None:
         if (value["r_low"] or 0) < 1 <= (value["r_high"] or 0):
             return f"the epidemic could go either way, with a chance of {wording.percent(chance)} that it shrinks"
@@ -63,10 +67,21 @@ def premises(result: Result) -> str:
         reached = wording.count(round(contacts * result.parameters["programme"]["tracing_coverage"], 1))
         parts.append(
             f"{wording.count(round(contacts, 1))} contacts outside the household for each traced case, of whom "
-            f"{reached} are reached"
+            f"{reached} are {'reached' if result.summary['manual_traces_served_share'] == 1 else 'due a call'}"
         )
     exact = " The inputs were taken as exact." * (result.summary.get("p_r_below_1") is None)
-    return f"This assumes {wording.listing(parts)}.{exact}"
+    return " ".join(
+        [
+            f"This assumes {wording.listing(parts)}.{exact}",
+            *cautions.on_assumed_range(result.parameters),
+            *on_coverage(result),
+        ]
+    )
+
+
+def on_coverage(result: Result) -> list[str]:
+    ambitious = any(AMBITIOUS_COVERAGE in note for note in result.notes)
+    return [f"The share of contacts reached is {AMBITIOUS_COVERAGE}."] * ambitious
 
 
 def effect_sentences(result: Result) -> Iterator[str]:
@@ -76,8 +91,9 @@ def effect_sentences(result: Result) -> Iterator[str]:
     if result.parameters["programme"]["trace_on"] == "never":
         by_tracing = "with no tracing"
     yield f"The programme stops {wording.percent(value['averted'])} of transmission, {by_tracing}."
+    assumed = "is assumed here, not measured. It " * (standing_of_r(result.parameters) != "measured")
     yield (
-        f"R, the number of people each case infects, goes from {wording.decimal(value['r_before'])} to "
+        f"R, the number of people each case infects, {assumed}goes from {wording.decimal(value['r_before'])} to "
         f"{wording.decimal(value['r_tti'])}{f' ({spread})' if spread else ''}: {_verdict(result)}."
     )
 
@@ -126,10 +142,23 @@ def outlook_sentences(result: Result) -> Iterator[str]:
     yield f"{staff}{capacity} {NO_FORECAST}".strip()
 
 
+def on_fit(result: Result) -> list[str]:
+    led = LEAD in set(result.tables["models"]["model"])
+    return list(cautions.on_fit(result.parameters, result.summary["r_tti"] if led else None))
+
+
 def lead(result: Result) -> list[str]:
+    first = on_fit(result)
     if clusters.lead_the_answer(result):
-        return [*clusters.sentences(result), *effect_sentences(result), *clusters.caveat(result), premises(result)]
+        return [
+            *first,
+            *clusters.sentences(result),
+            *effect_sentences(result),
+            *clusters.caveat(result),
+            premises(result),
+        ]
     return [
+        *first,
         *effect_sentences(result),
         *workload_sentences(result),
         *outlook_sentences(result),
@@ -141,7 +170,7 @@ def lead(result: Result) -> list[str]:
 
 def key_figures(result: Result) -> list[KeyFigure]:
     value, doubt = result.summary, doubt_about(result, "r_tti", wording.decimal)
-    before = f"from {wording.decimal(value['r_before'])}" + (f"; 95% interval {doubt}" if doubt else "")
+    before = f"from {starting_r(result.parameters, value['r_before'])}" + (f"; 95% interval {doubt}" if doubt else "")
     figures = [
         KeyFigure(OUTPUTS["r_tti"].label, wording.decimal(value["r_tti"]), before),
         KeyFigure(
@@ -151,7 +180,9 @@ def key_figures(result: Result) -> list[KeyFigure]:
     if value["p_large_outbreak"] is not None:
         cases = wording.plural(result.parameters["simulation"]["initial_cases"], "case")
         figures.append(
-            KeyFigure(OUTPUTS["p_large_outbreak"].label, wording.percent(value["p_large_outbreak"]), f"from {cases}")
+            KeyFigure(
+                OUTPUTS["p_large_outbreak"].label, wording.percent(value[clusters.risk_key(value)]), f"from {cases}"
+            )
         )
     if clusters.lead_the_answer(result):
         return figures + clusters.key_figures(result)

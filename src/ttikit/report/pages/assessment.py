@@ -12,7 +12,7 @@ from ttikit.models import registry
 from ttikit.models.renewal.presentation import outlook_charts
 from ttikit.report.layout import Grid, Page, Section, grid_of, model_name
 from ttikit.report.pages import clusters, doubts
-from ttikit.report.pages.answer import key_figures, lead, models_of, outlook_sentences
+from ttikit.report.pages.answer import key_figures, lead, models_of
 from ttikit.scenario.labels import label_of
 
 _LIMITS = (
@@ -21,6 +21,10 @@ _LIMITS = (
     "Agreement between models is not proof: they share their inputs. The range across them leaves out uncertainty "
     "in those inputs.",
     "R describes growth now. Imported cases, waning immunity and changes in behaviour are not modelled.",
+)
+_NOT_THE_CLUSTER = (
+    "These are not the cluster's figures. They show a steady epidemic that starts from the scenario's infections a "
+    "day, with no part for chance, so go by the cluster's."
 )
 _PERCENT = partial(wording.percent, decimals=1)
 
@@ -40,10 +44,9 @@ def assessment_page(result: Result, brief: bool = False) -> Page:
 
 
 def outlook_section(result: Result) -> list[Section]:
-    averages = list(outlook_sentences(result)) if clusters.lead_the_answer(result) else []
-    caution = ["With so few cases, any one outbreak will be far from these averages."] * bool(averages)
+    caution = [_NOT_THE_CLUSTER] * clusters.lead_the_answer(result)
     charts = outlook_charts(result)
-    return [Section("The weeks ahead", [*caution, *averages], charts)] * bool(charts)
+    return [Section("The weeks ahead", caution, charts)] * bool(charts)
 
 
 def shared_charts(result: Result, simulated: bool) -> list[Chart]:
@@ -168,10 +171,11 @@ def models_chart(result: Result, answer_only: bool = False) -> Chart:
 
 def _timing_chart(result: Result) -> Chart:
     table = result.tables["timing"]
-    series = Series("Still to come", table["days_from_onset"], table["transmission_to_come"])
-    return Chart(
-        "timing",
-        "Why speed matters",
-        [Panel([series], "Days from symptom onset", "Transmission still to come", percent=True)],
-        "The most that isolating a case on each day could stop.",
-    )
+    series = Series("", table["days_from_onset"], table["transmission_to_come"])
+    panels = [Panel([series], "Days from symptom onset", "Transmission still to come", percent=True)]
+    caption = "Transmission still to come is the most that isolating a case on each day could stop."
+    if "transmission_a_day" in table:
+        profile = Series("", table["days_from_onset"], table["transmission_a_day"])
+        panels.insert(0, Panel([profile], "Days from symptom onset", "Transmission each day", percent=True))
+        caption = f"The profile of transmission that the models use, with no programme. {caption}"
+    return Chart("timing", "Why speed matters", panels, caption, len(panels))

@@ -1,11 +1,13 @@
 """The page for any result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.report.layout import Page, Section, assumptions, grid_of, summary_grid
+from ttikit.report.pages import cautions
 from ttikit.report.pages.accounting import periods_page
 from ttikit.report.pages.assessment import assessment_page
 from ttikit.report.pages.comparison import comparison_page
@@ -13,10 +15,16 @@ from ttikit.report.pages.decisions import sensitivity_page, solve_page
 from ttikit.report.pages.fitting import fit_page
 from ttikit.report.pages.reproduction import reproduction_page
 from ttikit.report.pages.sweeps import sweep_page
+from ttikit.scenario.provenance import ASSUMED_R
 
 
 def page_for(result: Result, brief: bool = False) -> Page:
     """A `brief` page may leave out what the terminal does not show, some of which takes time to work out."""
+    page = _page_for(result, brief)
+    return replace(page, lead=[*cautions.on_scope(result), *page.lead])
+
+
+def _page_for(result: Result, brief: bool) -> Page:
     if result.model == "assess":
         return assessment_page(result, brief)
     if result.model in registry.NAMES:
@@ -43,7 +51,7 @@ def _model_page(result: Result, brief: bool) -> Page:
         from ttikit.models.canna.presentation import programme_name
 
         title = f"{model.title}: {programme_name(result)}"
-    return Page(title, model.headline(result), sections)
+    return Page(title, [*[ASSUMED_R] * (ASSUMED_R in result.notes), *model.headline(result)], sections)
 
 
 def _description_page(result: Result) -> Page:

@@ -3,21 +3,19 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ttikit.analysis.assess.clusters import has_few_cases
 from ttikit.core import wording
 from ttikit.core.result import Result, records
 from ttikit.models.outbreak.presentation import CLUSTER
 from ttikit.report.layout import Grid, KeyFigure, Section
 
-# Cases in a generation, and people left to infect, below which chance matters more than the average.
-_FEW_CASES, _FEW_SUSCEPTIBLES = 20, 1000
 WEEKDAYS = 5 / 7
+OVERALL_RISK = "p_large_outbreak_overall"
 
 
-def has_few_cases(population: Mapping[str, Any], generation_interval: float | None) -> bool:
-    susceptibles = (population.get("size") or float("inf")) * (1 - population.get("immune_share", 0))
-    return bool(
-        population["daily_infections"] * (generation_interval or 5) < _FEW_CASES or susceptibles < _FEW_SUSCEPTIBLES
-    )
+def risk_key(outputs: Mapping[str, Any]) -> str:
+    """The chance of a large outbreak that allows for uncertain inputs, where there is one."""
+    return OVERALL_RISK if outputs.get(OVERALL_RISK) is not None else "p_large_outbreak"
 
 
 def lead_the_answer(result: Result) -> bool:
@@ -43,9 +41,11 @@ def risk_sentences(result: Result) -> Iterator[str]:
     value = result.summary
     if value["p_large_outbreak"] is not None:
         cases, large = result.parameters["simulation"]["initial_cases"], value.get("large_outbreak_cases")
+        exact, chance = (wording.percent(value[key]) for key in ("p_large_outbreak", risk_key(value)))
+        allowing = f", allowing for uncertain inputs ({exact} if they are exact)" * (risk_key(value) == OVERALL_RISK)
         yield (
             f"The chance that a cluster of {cases:,} grows into a large outbreak"
-            f"{f' ({large:,.0f} cases or more)' if large else ''} is {wording.percent(value['p_large_outbreak'])}."
+            f"{f' ({large:,.0f} cases or more)' if large else ''} is {chance}{allowing}."
         )
 
 
@@ -55,10 +55,11 @@ def sentences(result: Result) -> Iterator[str]:
     def said(key: str, what: str) -> str:
         return f"{spreads[key][0]} {what} ({spreads[key][1]})"
 
+    admitted = f", with {said('admissions', 'admissions')}" if "admissions" in spreads else ""
     yield (
         f"From {wording.plural(simulation['initial_cases'], 'case')}, a typical outbreak has {said('cases', 'cases')} "
-        f"after {wording.plural(simulation['weeks'], 'week')}, and {said('final_size', 'in all')}. "
-        "Ranges hold nine outbreaks in ten."
+        f"after {wording.plural(simulation['weeks'], 'week')}, and {said('final_size', 'in all')}{admitted}. "
+        "Ranges hold nine outbreaks in ten, at the inputs as given."
     )
     yield from risk_sentences(result)
     optional = {
@@ -76,7 +77,7 @@ def sentences(result: Result) -> Iterator[str]:
 
 def caveat(result: Result) -> Iterator[str]:
     chance = result.summary.get("p_r_below_1")
-    if chance is not None and 0.05 < chance < 0.95:
+    if chance is not None and 0.05 < chance < 0.95 and risk_key(result.summary) != OVERALL_RISK:
         yield (
             "The chance of a large outbreak takes the inputs as exact. Since R could be on either side of 1, the real "
             "chance could be far higher or lower."

@@ -8,8 +8,11 @@ from ttikit.core import wording
 from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result
 from ttikit.models.interface import Output
-from ttikit.report.layout import Grid, Page, Section, assumptions, flattened, show
+from ttikit.models.renewal.presentation import OUTLOOK
+from ttikit.report.layout import Grid, Page, Section, assumptions, flattened, model_name, show
 from ttikit.report.pages import clusters
+from ttikit.report.pages.answer import on_coverage
+from ttikit.report.pages.cautions import on_assumed_range
 from ttikit.report.pages.findings import lead
 from ttikit.report.pages.options import Options
 from ttikit.scenario.labels import label_of
@@ -39,8 +42,10 @@ def overview(options: Options) -> Grid:
             columns[label] = [say(row.get(key)) for row in options.rows]
 
     if options.few_cases:
-        add("Large outbreak", "p_large_outbreak", wording.percent)
-        for key in ("final_size", "quarantine_days", "isolation_days", "doses", "peak_tracers"):
+        add("Large outbreak", options.risk_key, wording.percent)
+        if options.large_at is None:
+            add("Cases that make it large", "large_outbreak_cases")
+        for key in ("final_size", "admissions", "quarantine_days", "isolation_days", "doses", "peak_tracers"):
             if options.has(f"cluster_{key}_upper"):
                 spreads = [options.spread(name, f"cluster_{key}") for name in options.names]
                 columns[clusters.short_label(f"cluster_{key}")] = [
@@ -54,7 +59,8 @@ def overview(options: Options) -> Grid:
     if not options.few_cases:
         if any((row.get("p_r_below_1") or 0) >= 0.05 for row in options.rows):
             add("Chance that R is below 1", "p_r_below_1", wording.percent)
-        add("Chance of the lowest R", "p_lowest_r", wording.percent)
+        if options.all_alike:
+            add("Chance of the lowest R", "p_lowest_r", wording.percent)
         add("In isolation or quarantine", "quarantine_person_days")
         for key in ("tests", "doses", "cost_per_day", "infections", "admissions"):
             add(OUTPUTS[key].label.replace(" of prophylaxis", "").replace(" over the period", ""), key)
@@ -75,7 +81,9 @@ def overview(options: Options) -> Grid:
 def trade_off_chart(options: Options) -> Chart:
     outcome, label, burdens = "r_tti", "R with the programme", _DAILY_BURDENS
     if options.few_cases:
-        outcome, label = "p_large_outbreak", "Chance of a large outbreak"
+        outcome, label = options.risk_key, "Chance of a large outbreak"
+        if options.large_at is None:
+            outcome, label = "cluster_final_size", "A typical outbreak's size"
         burdens = {
             f"cluster_{key}": clusters.short_label(f"cluster_{key}")
             for key in ("quarantine_days", "doses", "peak_tracers")
@@ -83,7 +91,10 @@ def trade_off_chart(options: Options) -> Chart:
     elif options.r_is_alike and all(row.get("infections") for row in options.rows):
         # An axis of R would blow up differences that do not matter.
         outcome, label = "infections", "Infections in the weeks ahead"
-    style: dict[str, Any] = {"percent": options.few_cases, "from_zero": options.few_cases or options.r_is_alike}
+    style: dict[str, Any] = {
+        "percent": outcome == options.risk_key,
+        "from_zero": options.few_cases or options.r_is_alike,
+    }
     panels = [
         Panel(
             [
@@ -106,12 +117,31 @@ def trade_off_chart(options: Options) -> Chart:
     ]
     if not panels:
         bars = Series("", options.names, [row[outcome] for row in options.rows])
-        return Chart(
-            "trade-off", "Each option's effect", [Panel([bars], label, kind="rows", percent=options.few_cases)]
-        )
-    caption = "Lower and further left is better."
+        return Chart("trade-off", "Each option's effect", [Panel([bars], label, kind="rows", percent=style["percent"])])
+    caption = "Lower and further left is better." if options.all_alike else "These describe different epidemics."
     caption += " A hollow mark is an option that another beats on every count." * bool(options.beaten)
     return Chart("trade-off", "What each option stops, against what it takes", panels, caption, len(panels), True)
+
+
+def _first_release_charts(options: Options) -> list[Chart]:
+    """A comparison that was saved before any model led keeps the figures that it had."""
+    table, models = options.result.tables["scenarios"], options.result.tables["models"]
+    if "complete" in models:
+        return []
+    by_model = [
+        Series(name, rows["model"].map(model_name), rows["r_tti"])
+        for name, rows in models.groupby("scenario", sort=False)
+    ]
+    r = Panel(by_model, "", "R with the programme", kind="columns", reference=1)
+    resources = [
+        Panel([Series("", table["scenario"], table[key])], title=OUTPUTS[key].label, kind="rows")
+        for key in ("tests", "manual_traces", "quarantine_person_days", "cost_per_day")
+        if options.has(key)
+    ]
+    return [
+        Chart("r", "R under each programme, by model", [r], "The epidemic shrinks below the dashed line."),
+        *[Chart("resources", "What each programme takes", resources, columns=2)] * bool(resources),
+    ]
 
 
 def _pairs_grid(options: Options) -> list[Grid]:
@@ -126,18 +156,18 @@ def _pairs_grid(options: Options) -> list[Grid]:
         ]
         for pair in options.pairs
     ]
-    caption = f"Differences in R, on the same draws. A clear one is over {LEAST_CLEAR:g}, and its interval leaves out 0"
+    caption = f"Differences in R, draw by draw. A clear one is over {LEAST_CLEAR:g}, and its interval leaves out 0"
     headers = ["Option", "Against", "Difference", "95% interval", "Clear"]
     return [Grid(headers, rows, [False, False, True, True, False], caption)] * bool(rows)
 
 
 def _differences_grid(options: Options) -> Grid:
-    rows = []
+    rows, ahead = [], () if options.few_cases else _AHEAD
     for row in options.table("differences"):
-        if row["output"] in ("r_tti", "averted", "p_large_outbreak", *_DAILY, *_AHEAD) and row["difference"]:
+        if row["output"] in ("r_tti", "averted", options.risk_key, *_DAILY, *ahead) and row["difference"]:
             output, doubted = OUTPUTS[row["output"]], row.get("uncertainty_lower") is not None
             ends = [row[f"{'uncertainty' if doubted else 'difference'}_{end}"] for end in ("lower", "upper")]
-            source = "inputs" if doubted else "simulation" if row["output"] == "p_large_outbreak" else "models"
+            source = "inputs" if doubted else "simulation" if row["output"] == options.risk_key else "models"
             spread = "" if ends[0] == ends[1] else f"{' to '.join(_signed(end, output) for end in ends)} ({source})"
             rows.append([row["scenario"], output.label, _signed(row["difference"], output), spread])
     headers = ["Option", "Output", "Difference", "Range, and its source"]
@@ -158,10 +188,11 @@ def comparison_page(result: Result) -> Page:
     everything = [
         [output.label, *(show(row.get(key), output) for row in options.rows)]
         for key, output in OUTPUTS.items()
-        if options.has(key)
+        if options.has(key) and not (options.few_cases and key in OUTLOOK)
     ]
+    charts = [trade_off_chart(options), *_first_release_charts(options)]
     sections = [
-        Section("Side by side", [], [trade_off_chart(options)], [overview(options), *_pairs_grid(options)], brief=True),
+        Section("Side by side", [], charts, [overview(options), *_pairs_grid(options)], brief=True),
         Section("How the options differ", grids=differing_inputs(options)),
         Section(
             "Every figure",
@@ -172,4 +203,5 @@ def comparison_page(result: Result) -> Page:
         ),
         assumptions(options.inputs[0], f"Assumptions of {options.names[0]}"),
     ]
-    return Page("Options compared", list(lead(options)), sections)
+    title = "Options compared" if options.all_alike else "Scenarios side by side"
+    return Page(title, [*lead(options), *on_assumed_range(*options.inputs), *on_coverage(result)], sections)

@@ -10,6 +10,7 @@ from ttikit.core.charts import Chart, Panel, Series, with_interval
 from ttikit.core.result import Result, records
 from ttikit.models.interface import Output
 from ttikit.report.layout import Page, Section, assumptions, grid_of, show, summary_grid
+from ttikit.report.pages.cautions import on_assumed_r
 from ttikit.scenario.labels import is_share, label_of
 
 
@@ -67,7 +68,7 @@ def solve_page(result: Result) -> Page:
     }
     chart = Chart("solve", "The values tried", [panel], "The dashed line is the target.")
     section = Section("The search", charts=[chart], grids=[summary_grid(result, outputs, "Interval")], brief=True)
-    return Page(f"What it takes: {label}", lead, [section, assumptions(asked["base"])])
+    return Page(f"What it takes: {label}", [*on_assumed_r(asked["base"]), *lead], [section, assumptions(asked["base"])])
 
 
 def _most_important(rows: list[dict[str, Any]]) -> str:
@@ -137,4 +138,4 @@ def sensitivity_page(result: Result) -> Page:
     }
     grid = grid_of(table, formats=dict.fromkeys(("first_order", "total"), wording.decimal), headers=headers)
     sections = [Section("What matters", charts=charts, grids=[grid], brief=True), assumptions(asked["base"])]
-    return Page(f"Which input matters: {_lowered(output.label)}", lead, sections)
+    return Page(f"Which input matters: {_lowered(output.label)}", [*on_assumed_r(asked["base"]), *lead], sections)

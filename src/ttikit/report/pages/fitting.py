@@ -18,7 +18,8 @@ FIGURES = {
     "contacts_named": "Contacts named outside the home, per interview",
     "contacts_reached_share": "Those contacts reached",
     "known_contact_share": "New cases already known as contacts",
-    "contact_attack_rate": "Contacts reached who are infected",
+    "contacts_confirmed_share": "Contacts reached who become confirmed cases",
+    "contact_attack_rate": "Contacts reached who are infected, confirmed or not",
     "onset_to_test": "Days from symptoms to a test",
     "test_to_result": "Days from a test to its result",
     "result_to_contact": "Days from a result to reaching a contact",
@@ -43,8 +44,9 @@ _ESTIMATES = {
     "dispersion": "Evenness of spread (k)",
     "share_causing_80_percent": "Cases who cause 80% of infections",
     "r_links": "Known links per case (not R)",
-    "household_attack_rate": "Housemates found infected",
-    "contact_attack_rate": "Other contacts found infected",
+    "household_attack_rate": "Housemates who became confirmed cases",
+    "contact_attack_rate": "Other contacts who became confirmed cases",
+    "rt_from_dates": "R now (Rt), from the cases' dates",
 }
 
 
@@ -107,7 +109,8 @@ def _lead(values: dict[str, dict[str, Any]]) -> list[str]:
         for how in ("measured", "derived", "assumed")
         if (n := sum(row["how"] == how for row in values.values()))
     ]
-    sentences = []
+    assumed = values["pathogen.r0"]["how"] == "assumed"
+    sentences = ["Nothing here measures R, so it is assumed."] * assumed
     for key, words in (
         ("pathogen.r0", "With no testing, tracing or isolation, and nobody immune, R would be {}."),
         ("population.daily_infections", "About {} people are infected each day, confirmed or not."),

@@ -14,15 +14,18 @@ from ttikit.core.parameters.base import plain, value_at
 from ttikit.core.result import Result
 from ttikit.models.renewal.presentation import outlook_charts
 from ttikit.report.layout import Grid, KeyFigure
-from ttikit.report.pages import answer, clusters, comparison, doubts, findings
+from ttikit.report.pages import answer, cautions, clusters, comparison, doubts, findings
 from ttikit.report.pages.assessment import models_chart
 from ttikit.report.pages.options import Options
 from ttikit.scenario.labels import label_of, pathogen_name, value_in_words
 from ttikit.scenario.pathogen import Pathogen
+from ttikit.scenario.provenance import lacks_r
 from ttikit.scenario.schema import Scenario
 
 MAX_OPTIONS = 6
 _LONGEST_NAME, _LONGEST_WARNING, _MOST_WARNINGS = 36, 230, 2
+# In characters.
+_ROOM = 1600
 _WORKLOAD = ("tests", "manual_traces", "quarantine_person_days", "tracers_needed", "doses", "cost_per_day")
 
 
@@ -36,6 +39,12 @@ class Brief:
     takes: Sequence[KeyFigure] | Grid
     assumptions: Sequence[str]
     warnings: Sequence[str]
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether it needs smaller type to fit."""
+        rows = len(self.takes.rows) if isinstance(self.takes, Grid) else 0
+        return sum(map(len, [*self.answer, *self.how_sure, *self.warnings])) + 120 * rows > _ROOM
 
 
 def check_size(options: int) -> None:
@@ -65,17 +74,18 @@ def _setting(inputs: Mapping[str, Any]) -> str:
 
 def _of_assessment(result: Result) -> Brief:
     inputs, value, few = result.parameters, result.summary, clusters.lead_the_answer(result)
-    said = [*(list(clusters.sentences(result))[:2] if few else ()), *answer.effect_sentences(result)]
+    said = [*cautions.on_scope(result), *answer.on_fit(result)]
+    said += [*(list(clusters.sentences(result))[:2] if few else ()), *answer.effect_sentences(result)]
     said += [] if few else list(answer.outlook_sentences(result))[:2]
     sure = doubts.which_matters(result)[:1]
     if value.get("p_r_below_1") is None:
         sure = ["The inputs were taken as exact, so the real doubt is wider than any range here."]
-    else:
+    elif not lacks_r(inputs):
         # A few hundred draws cannot show that anything is certain.
         chance = value["p_r_below_1"] or 0
         odds = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else wording.percent(chance)
         sure.insert(0, f"Given doubt about the inputs, the chance that R is below 1 is {odds}.")
-    sure += clusters.caveat(result) if few else ()
+    sure += [*(clusters.caveat(result) if few else ()), *cautions.on_assumed_range(inputs), *answer.on_coverage(result)]
     models = answer.models_of(result)
     if len(checks := models[models["complete"]]["r_tti"]) > 1:
         span = " to ".join(dict.fromkeys(map(wording.decimal, (checks.min(), checks.max()))))
@@ -108,13 +118,14 @@ def _workload(result: Result) -> list[KeyFigure]:
 def _of_comparison(result: Result) -> Brief:
     check_size(len(result.parameters["scenarios"]))
     options = Options(result, _LONGEST_NAME)
-    sure = [findings.CHANCE_ALONE] if options.few_cases else list(findings.how_sure(options))
-    said = [sentence for sentence in findings.lead(options) if sentence not in sure]
+    sure = [*findings.how_sure(options), *cautions.on_assumed_range(*options.inputs), *answer.on_coverage(result)]
+    said = [*cautions.on_scope(result), *(sentence for sentence in findings.lead(options) if sentence not in sure)]
+    question = "Which option stops most" if options.all_alike else "How much does each programme stop"
     same = len({_setting(inputs) for inputs in options.inputs}) == 1
     chart = comparison.trade_off_chart(options)
     return Brief(
-        f"{len(options.names)} options compared",
-        "Which option stops most, and what does each take?" + f" For {_setting(options.inputs[0])}." * same,
+        f"{len(options.names)} {'options compared' if options.all_alike else 'scenarios side by side'}",
+        f"{question}, and what does each take?" + f" For {_setting(options.inputs[0])}." * same,
         [textwrap.shorten(sentence, 330, placeholder="…") for sentence in said],
         [textwrap.shorten(sentence, 330, placeholder="…") for sentence in sure],
         chart,

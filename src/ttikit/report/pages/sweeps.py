@@ -10,6 +10,7 @@ from ttikit.core.charts import Chart, Panel, Series, Surface
 from ttikit.core.result import Result
 from ttikit.models.interface import Output
 from ttikit.report.layout import Page, Section, assumptions, cell, grid_of, model_name, show
+from ttikit.report.pages.cautions import on_assumed_r
 from ttikit.scenario.labels import axis_label, is_share, label_of
 
 _MOST_LINES = 8
@@ -51,7 +52,7 @@ def sweep_page(result: Result) -> Page:
     }
     grid = grid_of(table, formats=formats | {"error": lambda text: text or ""}, headers=headers)
     sections = [Section("Results", charts=charts, grids=[grid], brief=True), assumptions(asked["base"])]
-    return Page(f"What if: {model_name(asked['model'])}", lead, sections)
+    return Page(f"What if: {model_name(asked['model'])}", [*on_assumed_r(asked["base"]), *lead], sections)
 
 
 def _value(key: str, value: Any) -> str:
