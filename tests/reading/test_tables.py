@@ -284,7 +284,10 @@ def test_any_content_is_read_or_refused(content, header):
 
 def test_every_line_of_the_real_files_is_read(real_data):
     for path in real_data.glob("*/*.csv"):
-        assert len(read_table(str(path))) == len(path.read_text("utf-8").splitlines()) - 1
+        lines = path.read_text("utf-8").splitlines()
+        # A contact matrix has no row of names.
+        header = any(character.isalpha() and character != "e" for character in lines[0])
+        assert len(read_table(str(path), header=header and None)) == len(lines) - header
 
 
 def test_the_ons_sheet(real_data):
