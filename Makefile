@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks check-install check-lowest
+.PHONY: run test laws lint benchmarks check-install check-lowest
 
 run: .venv/.installed
 	$(BIN)/ttikit assess --report report.html
 
 test: .venv/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup --no-loadscope-reorder
+
+laws: .venv/.installed-dev
+	TTIKIT_LAW_SCENARIOS=2080 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto tests/laws
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
