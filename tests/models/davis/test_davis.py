@@ -9,6 +9,7 @@ import pytest
 from scipy import optimize
 
 from ttikit.models import davis
+from ttikit.models.davis import presentation
 
 
 def run(*presets, threads=2, **changes):
@@ -110,6 +111,13 @@ def test_growing_outbreaks_never_seem_to_decline():
     assert np.all(np.diff(weekly["cases"].dropna()) > 0)
     assert weekly["stopped_share"].iloc[-1] == 1
     assert np.isnan(weekly["cases"].iloc[-1])
+
+
+@pytest.mark.parametrize(("max_cases", "drawn"), [(5000, True), (51, False)])
+def test_the_weekly_chart_says_why_it_is_empty(max_cases, drawn):
+    weekly = presentation.charts(run(initial_cases=50, max_cases=max_cases, outbreaks=200))[-1]
+    assert bool(weekly.panels[0].series) == drawn
+    assert ("raise max_cases" in weekly.caption) != drawn
 
 
 def test_ctrl_c_stops_cleanly():

@@ -64,14 +64,11 @@ def charts(result: Result) -> list[Chart]:
         Panel([with_interval("Median", weekly, "week", name)], "Week", title=name.capitalize())
         for name in ("cases", "tests", "positives", "isolations")
     ]
+    caption = "The median and 90% range over outbreaks, until 5% of them have been stopped as large."
+    if weekly.empty:
+        courses, caption = [], f"{caption} That is in the first week, so nothing is drawn: raise max_cases."
     return [
         risk_chart(result),
         Chart("sizes", "How many cases outbreaks reach", [by_size]),
-        Chart(
-            "weekly",
-            "Weekly counts",
-            courses,
-            "The median and 90% range over outbreaks, until 5% of them have been stopped as large.",
-            columns=2,
-        ),
+        Chart("weekly", "Weekly counts", courses or [Panel([], "Week")], caption, columns=2 if courses else 1),
     ]
