@@ -78,6 +78,7 @@ def test_assess_returns_every_figure_that_fit_said_it_matched(seeds, tmp_path):
             back["contacts_named"] *= 0.9 / figures.get("contacts_reached_share", 1)
         for name in figures.keys() - {"contacts_reached_share"}:
             owned_up = any(warning.startswith(f"No scenario gives {name} =") for warning in fitted.warnings)
+            owned_up |= name == "contacts_named" and "more than were named" in " ".join(fitted.warnings)
             if (back[name] or 0) != pytest.approx(said[name] or 0, rel=0.01):
                 yield f"{figures}: fit said {name} = {said[name]}, and assess gives {back[name]}"
             if said[name] != pytest.approx(figures[name], rel=0.01) and not owned_up:
@@ -86,6 +87,16 @@ def test_assess_returns_every_figure_that_fit_said_it_matched(seeds, tmp_path):
             yield f"{figures}: coverage is {saved.programme.tracing_coverage}"
 
     holds_for(seeds, breaches)
+
+
+@pytest.mark.parametrize("figure", ["contacts_confirmed_share", "contact_attack_rate"])
+def test_a_figure_that_no_contact_could_give_is_not_passed_over(figure):
+    # Everyone is infected after the call, and those are not traced.
+    late = {"pathogen.onset_to_transmission": 2, "programme.trace_later_contacts": False, "simulation.draws": 16}
+    base = starting_scenario("measles").replace(late)
+    fitted = ttikit.fit({"dashboard": {figure: 0.06, "onset_to_test": 0.5, "test_to_result": 1}}, base)
+    assert dashboard_of(Scenario(**fitted.parameters["scenario"]))[figure] == pytest.approx(0.06, rel=0.01)
+    assert "assumed values gave way" in " ".join(fitted.notes)
 
 
 @each_start

@@ -241,14 +241,15 @@ class Solving:
     def confirm(self, fitted: Scenario) -> None:
         """Set each figure beside what the scenario gives as it will be saved, with its size and limits."""
         scenario, targets, rows = fitted._values_only(), self._targets(), []
-        gives = Match({}, figures_of(estimate(scenario, baseline_of(scenario), self._correction)))
+        gives = Match({}, figures_of(estimate(scenario, baseline_of(scenario), self._correction), targets))
         if "calls" in targets:
-            # A case's infected contacts are all counted, even where they are more than were named.
             calls = gives.given.get("surveyed_contacts", 0) * scenario.programme.tracing_coverage
             gives.given["contacts_named"] = targets["contacts_named"] * calls / targets["calls"]
         for name in [name for name in self._missed(gives, targets) if name not in self._excused]:
+            why = " A case's infected contacts are all counted, even where they are more than were named."
             self._found.warnings.append(
                 f"The scenario gives {name} = {gives.given[name]:.3g}, not {targets[name]:.3g}."
+                + why * (name == "contacts_named" and gives.given[name] > targets[name])
             )
         for name in dict.fromkeys([*self._figures, *gives.given]):
             if name not in ("calls", "surveyed_contacts"):

@@ -106,7 +106,7 @@ def matched(scenario: Scenario, targets: Targets, correction: Correction, near: 
             values[CONTACTS] = contacts()
         trial = with_size(scenario.replace(values), targets)
         found = match.found = estimate(trial, baseline_of(trial), correction, near=match.found if near else None)
-        match.given = figures_of(found)
+        match.given = figures_of(found, targets)
         steps = _stepped(found, match.given, targets, solved)
         # While R is still far off, a change in the figure says little about coverage.
         steady = abs(match.given["rt"] / targets.get("rt", match.given["rt"] or 1) - 1) < 1e-3 or not solved[R0]
@@ -135,7 +135,8 @@ def matched(scenario: Scenario, targets: Targets, correction: Correction, near: 
     return match
 
 
-def figures_of(found: Estimate) -> dict[str, float]:
+def figures_of(found: Estimate, targets: Targets) -> dict[str, float]:
+    """A share of nobody is left out, unless it is a target: then it counts as 0, so that the miss is seen."""
     summary, infections = found.summary(), found.solution.scenario.population.daily_infections
     figures = {
         "rt": found.r,
@@ -146,7 +147,7 @@ def figures_of(found: Estimate) -> dict[str, float]:
         "contacts_confirmed_share": summary["contacts_confirmed_share"],
         "surveyed_contacts": summary["contacts_per_case"],
     }
-    return {name: value for name, value in figures.items() if value is not None}
+    return {name: value or 0.0 for name, value in figures.items() if value is not None or name in targets}
 
 
 def _stepped(found: Estimate, given: Targets, targets: Targets, solved: Mapping[str, bool]) -> dict[str, float]:
