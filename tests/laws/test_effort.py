@@ -72,6 +72,17 @@ def unexplained(before, after, days):
     return max(abs(after["averted"] - before["averted"]) / 0.03, outlook / (0.05 + 1.2 * growth * days))
 
 
+def jump(scenario, key, start=0, width=1, zooms=2):
+    """The move that is left in the steepest eighth, and in the steepest eighth of that. A slope's dwindles."""
+    days = 7 * scenario.simulation.weeks
+    parts = [answer(stepped(scenario, key, start + width * at / 8)).summary for at in range(9)]
+    moves = [unexplained(*pair, days) for pair in pairwise(parts)]
+    if max(moves) <= max(unexplained(parts[0], parts[-1], days) / 2, 0.5):
+        return 0
+    steepest = start + width * int(np.argmax(moves)) / 8
+    return jump(scenario, key, steepest, width / 8, zooms - 1) if zooms > 1 else max(moves)
+
+
 @each_batch
 def test_no_small_step_makes_the_answer_jump(seeds):
     def breaches(scenario, random):
@@ -85,11 +96,11 @@ def test_no_small_step_makes_the_answer_jump(seeds):
         for key in {*random.choice(movable, 4, replace=False).tolist(), *timing}:
             try:
                 whole = unexplained(here, answer(stepped(scenario, key, 1)).summary, days)
-                parts = [answer(stepped(scenario, key, at / 8)).summary for at in range(9)] if whole > 1 else []
+                left = jump(scenario, key) if whole > 1 else 0
             except InputError:
                 continue
-            if parts and (largest := max(unexplained(*pair, days) for pair in pairwise(parts))) > max(whole / 2, 0.5):
-                yield f"{key} moves it by {whole:.2f} of the limit, and an eighth of the step by {largest:.2f}"
+            if left:
+                yield f"{key} moves it by {whole:.2f} of the limit, and a 64th of the step by {left:.2f}"
 
     holds_for(seeds, breaches)
 
