@@ -67,7 +67,9 @@ def test_assess_returns_every_figure_that_fit_said_it_matched(seeds, tmp_path):
             # The figures are of a disease with the usual timing, and timing never gives way.
             usual = starting_scenario(base.pathogen.preset).pathogen
             same = (base.pathogen.incubation, base.pathogen.profile) == (usual.incubation, usual.profile)
-            if same or "timing of transmission left as it is" not in str(error):
+            # Nor does the base's population, which may be too small for figures from a larger place.
+            too_small = "population" not in figures and "Check dashboard.population" in str(error)
+            if not too_small and (same or "timing of transmission left as it is" not in str(error)):
                 yield f"{figures} is refused: {error}"
             return
         fitted.save(tmp_path / "now.toml")

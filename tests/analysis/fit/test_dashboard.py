@@ -108,7 +108,7 @@ def test_what_is_assumed_says_so():
     [
         ({"known_contact_share": 0.9}, r"no scenario gives known_contact_share = 0.9 together with rt = 1.15.*nearest"),
         ({"daily_cases": 600_000}, "daily_cases is more than the population"),
-        ({"daily_cases": 400_000}, "daily_cases and population do not fit together"),
+        ({"daily_cases": 400_000}, "daily_cases and population do not fit together.*only 60% of people"),
         ({"tracers": 0}, "tracers is 0, yet"),
         ({"positivity": 8}, "dashboard.positivity: 8 is out of range.*did you mean 0.08"),
         ({"rt": [1.3, 1.0]}, r"dashboard.rt: a range is \[low, high\]"),

@@ -107,7 +107,12 @@ def _solved(start: Scenario, given: Mapping[str, Known], found: Findings, thread
         if error.key not in (INFECTIONS, ILLNESS):
             raise
         figure = "daily_cases" if error.key == INFECTIONS or "positivity" not in figures else "positivity"
-        raise InputError(f"{figure} and population do not fit together: they imply that {error}", "dashboard") from None
+        raise InputError(
+            f"{figure} and population do not fit together: they imply that {error} Check dashboard.population, and "
+            f"that only {wording.percent(centre.solution.scenario.programme.test_uptake)} of people with symptoms "
+            "test (programme.test_uptake).",
+            "dashboard",
+        ) from None
     solving.confirm(fitted)
     usual, solved = start.pathogen.r0, fitted.pathogen.r0
     if solved > _IMPLAUSIBLE_R0 * usual and not found.is_new_pathogen:
