@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ttikit.reading.values import CellError, is_missing, plain, quote
+from ttikit.reading.values import CellError, is_missing, is_unknown, plain, quote
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 
@@ -28,7 +28,6 @@ _NAMED = (
 )
 # Five digits cover 1927 to 2119, and keep small counts and bare years from passing as dates.
 _SERIAL = re.compile(r"([1-7]\d{4})(?:[.,]\d+)?")
-_UNKNOWN = re.compile(r"unk(?:nown)?|not (?:known|recorded|reported)|\?", re.IGNORECASE)
 _SERIAL_ZERO = date(1899, 12, 30)
 
 
@@ -94,7 +93,7 @@ def is_date(cell: str) -> bool:
 
 def parse_dates(values: Sequence[str], order: DateOrder | None = None) -> list[date | None]:
     """One column's dates, None where missing. A time of day is dropped."""
-    readings = {value: _readings(value) for value in values if not is_missing(value) and not _UNKNOWN.fullmatch(value)}
+    readings = {value: _readings(value) for value in values if not is_missing(value) and not is_unknown(value)}
     for value, days in readings.items():
         if not any(days[:2]):
             raise CellError(

@@ -10,7 +10,13 @@ MISSING_MARKS = frozenset(
 )
 _YES = frozenset({"1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui", "si", "sí"})
 _NO = frozenset({"0", "false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non"})
-_UNKNOWN = frozenset({"unknown", "not known", "unk", "?"})
+# What people type where they could have left a blank.
+UNKNOWN_WORDS = frozenset(
+    {"?", "unk", "unknown", "missing", "don't know", "prefer not to answer", "prefer not to say"}
+    | {f"not {word}" for word in ("known", "recorded", "reported", "stated", "available", "applicable")}
+)
+_SPACING = re.compile(r"[\s_'’.-]")
+_UNKNOWN_UNSPACED = frozenset(_SPACING.sub("", word) for word in UNKNOWN_WORDS)
 
 _NUMBERS = {
     mark: re.compile(
@@ -55,6 +61,11 @@ def quote(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING_MARKS
+
+
+def is_unknown(cell: str) -> bool:
+    """In any case and spacing."""
+    return _SPACING.sub("", cell).lower() in _UNKNOWN_UNSPACED
 
 
 def plain(cell: str) -> str:
@@ -140,7 +151,7 @@ def parse_flags(values: Sequence[str]) -> list[bool | None]:
         word = re.sub(r"(?<=\d)[.,]0+$", "", plain(value).lower())
         if word in _YES or word in _NO:
             flags.append(word in _YES)
-        elif word in MISSING_MARKS or word in _UNKNOWN:
+        elif word in MISSING_MARKS or is_unknown(word):
             flags.append(None)
         else:
             raise CellError(value, f"{quote(value)} is neither yes nor no. Use 1/0, true/false or yes/no.")
