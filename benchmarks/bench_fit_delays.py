@@ -7,7 +7,7 @@ from measuring import Figure, best_time, in_draws, in_new_process
 from ttikit.analysis.fit.config import DelaySource
 from ttikit.analysis.fit.delays import fit_delay
 from ttikit.analysis.fit.findings import Findings
-from ttikit.analysis.fit.timings import read_windows
+from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 
 ROWS = 1_000_000
 AS_OF = "2021-12-31"

@@ -8,7 +8,8 @@ from ttikit.analysis.fit.delays import fit_delay
 from ttikit.analysis.fit.figures import Known
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import DatedCases, by_days_ago, from_dates
-from ttikit.analysis.fit.links import Tree, fit_spread
+from ttikit.analysis.fit.line_lists.tree import Tree
+from ttikit.analysis.fit.links import fit_spread
 from ttikit.analysis.fit.transmission import fit_transmission
 from ttikit.core.errors import InputError
 from ttikit.scenario.pathogen import Pathogen

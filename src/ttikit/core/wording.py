@@ -31,6 +31,12 @@ def listing(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def row_list(numbers: Sequence[int], most: int = 5) -> str:
+    """Such as "row 5", or "rows 5, 9 and 14 more"."""
+    more = [f"{len(numbers) - most:,} more"] if len(numbers) > most else []
+    return f"row{'s' * (len(numbers) > 1)} {listing([*map(str, numbers[:most]), *more])}"
+
+
 def people(value: float | None) -> str:
     """As `count`, but in whole people once there are a few."""
     if value is None or abs(value) >= 100:

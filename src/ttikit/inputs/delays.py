@@ -9,13 +9,16 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ttikit.core.arrays import Floats
+from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError
-from ttikit.core.parameters.fields import setting
+from ttikit.core.parameters.fields import number, setting
 from ttikit.core.parameters.origins import Origin
+from ttikit.core.wording import plural, row_list
 from ttikit.inputs.delay_columns import EXPECT, UNIT_WORDS, Columns, choose_columns, is_label
+from ttikit.inputs.strays import stray_warnings, strays_in
 from ttikit.reading import files
 from ttikit.reading.choices import TableFile
+from ttikit.reading.moments import dates_and_times
 from ttikit.reading.opening import Table, read_table, split_sheet
 from ttikit.reading.values import MISSING_MARKS, CellError, is_number, parse_interval, parse_numbers, quote
 
@@ -35,6 +38,7 @@ class DelayFile(TableFile):
     count: str | int | bool | None = setting(None, "The column of counts, or false if each row is one observation.")
     start: str | None = setting(None, "Written `from`: the column of earlier dates, or of lower edges.")
     to: str | None = setting(None, "The column of later dates, or of upper edges.")
+    max_days: float | None = number(None, "The longest delay that can be true. Longer are left out.", "days", gt=0)
 
     def _check(self) -> None:
         if (self.start is None) != (self.to is None) or (self.to and self.column is not None):
@@ -59,6 +63,7 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
     if not len(table):
         raise InputError(f"{table.name} is empty: it has column names but no delays.")
     if not named and source.column is None and sum(parse_interval(header) is not None for header in table.headers) > 1:
+        _refuse_max_days(source)
         return _merged(_wide(table), table.name, _PER_DAY[source.unit]), Origin(table.account(f"bins in {source.unit}"))
     edges = [_place(table, name) for name in (source.column, source.start, source.to) if name is not None]
     count = source.count if source.count is None or source.count is False else _place(table, source.count)
@@ -71,22 +76,50 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
     if columns.count is None or dated:
         for place in columns.edges if dated or numbered else columns.edges[:1]:
             table = table.where(np.array([len(c) > 5 or c.lower() not in MISSING_MARKS for c in table.cells(place)]))
+    per_day, doubts = _PER_DAY[source.unit], list(columns.warnings)
+    times: Floats | None
     if dated:
         reading = "days from '{}' to '{}'".format(*(table.headers[place] for place in columns.edges))
-        bins = _tallied(table, _days_between(table, *columns.edges), columns.count, 1)
+        times = _days_between(table, columns.edges[0], columns.edges[1], doubts)
     elif numbered:
         first, last = (table.numbers(place, minimum=None) for place in columns.edges)
-        bins, reading = (
-            _tallied(table, last - first, None, _PER_DAY[source.unit]),
-            f"'{source.to}' less '{source.start}'",
-        )
+        times, reading = last - first, f"'{source.to}' less '{source.start}'"
     else:
         _check_unit(table, columns.edges[0], source.unit)
-        bins, reading = _long(table, columns, _PER_DAY[source.unit]), f"delays in {source.unit}"
+        reading = f"delays in {source.unit}"
+        times = None if _has_bins(table, columns) else table.numbers(columns.edges[0], minimum=None)
+    if times is None:
+        _refuse_max_days(source)
+    bins = _binned(table, columns, per_day) if times is None else _tallied(table, times, columns.count, per_day)
+    codes = () if dated else _suspect_codes(bins, table.name, per_day)
+    # A table of delays and their counts was drawn up by someone who saw its longest.
+    is_raw = not codes and (dated or columns.count is None)
+    if times is not None and (is_raw or source.max_days):
+        kept = ~_slips(table, times / per_day, columns.count, source.max_days, doubts)
+        bins = bins if kept.all() else _tallied(table.where(kept), times[kept], columns.count, per_day)
     if columns.count is not None:
         reading += f", weighted by '{table.headers[columns.count]}'"
-    doubts = _suspect_codes(bins, table.name, _PER_DAY[source.unit]) if not dated else ()
-    return bins, Origin(table.account(reading), (*columns.warnings, *doubts))
+    return bins, Origin(table.account(reading), (*doubts, *(() if source.max_days else codes)))
+
+
+def _refuse_max_days(source: DelayFile) -> None:
+    if source.max_days is not None:
+        raise InputError("does not apply to a histogram. Pick its rows with `where`.", "max_days")
+
+
+def _slips(table: Table, days: Floats, count: int | None, max_days: float | None, warnings: list[str]) -> Bools:
+    def place(rows: Bools) -> str:
+        return f"{table.name}, {row_list(table.rows[rows].tolist())}"
+
+    people = np.ones(len(days)) if count is None else table.numbers(count)
+    strays = strays_in(days, people, max_days, signed=bool((days < 0).any()))
+    if strays.slips.all():
+        raise InputError(f"every delay in {table.name} is too long to be true. Check its columns, and any max_days.")
+    if max_days is None:
+        warnings += stray_warnings(strays, days, people, place, "max_days beside the file")
+    else:
+        table.remarks.append(f"{plural(int(strays.slips.sum()), 'row')} over {max_days:g} days left out")
+    return strays.slips
 
 
 def _place(table: Table, column: str | int) -> int:
@@ -97,19 +130,24 @@ def _place(table: Table, column: str | int) -> int:
     return column - 1
 
 
-def _days_between(table: Table, first: int, last: int) -> Floats:
-    days = (table.dates(last) - table.dates(first)).astype(np.float64)
+def _days_between(table: Table, first: int, last: int, warnings: list[str]) -> Floats:
+    for place in (first, last):
+        table.dates(place)  # Refuses a blank.
+    (start, end), of_zones = dates_and_times(table, (first, last))
+    warnings += of_zones
     # A time of day helps only where both ends have one.
-    return days + np.nan_to_num(table.times_of_day(last) - table.times_of_day(first))
+    return floats(np.where(start.timed & end.timed, end.days - start.days, np.floor(end.days) - np.floor(start.days)))
 
 
-def _long(table: Table, columns: Columns, per_day: int) -> Bins:
-    edges, count = columns.edges, columns.count
-    cells = table.cells(edges[0]).tolist()
+def _has_bins(table: Table, columns: Columns) -> bool:
+    cells = table.cells(columns.edges[0]).tolist()
     labels = set(cells) if re.search(r"[^\d.]", "".join(cells)) else set()
     labels = {cell for cell in labels if not cell.replace(".", "", 1).isdigit()}
-    if len(edges) == 1 and not any(map(parse_interval, labels)):
-        return _tallied(table, table.numbers(edges[0], minimum=None), count, per_day)
+    return len(columns.edges) > 1 or any(map(parse_interval, labels))
+
+
+def _binned(table: Table, columns: Columns, per_day: int) -> Bins:
+    edges, count = columns.edges, columns.count
     if len(edges) == 1:
         spans = table.parse(edges[0], _edges)
     else:
@@ -184,8 +222,8 @@ def _edges(values: list[str]) -> list[tuple[float, float]]:
     edges = []
     for value in values:
         if is_number(value):
-            number = parse_numbers([value], hint=".")[0]
-            edges.append((number, number))
+            exact = parse_numbers([value], hint=".")[0]
+            edges.append((exact, exact))
         elif interval := parse_interval(value):
             edges.append(interval)
         else:

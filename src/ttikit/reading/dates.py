@@ -1,12 +1,10 @@
 """Cells to dates. Day or month first is decided for a whole column, never value by value."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ttikit.reading.values import CellError, is_missing, is_unknown, plain, quote
 
@@ -16,7 +14,10 @@ _MONTH_NAMES = "january february march april may june july august september octo
 _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for spelling in (name, name[:3], name[:4])
 }
-_TIME = re.compile(r"(?:t|,? )\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d*)?$")
+_TIME = re.compile(
+    r"(?:t|,? )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half>[ap]m)? ?"
+    r"(?P<zone>(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?::?\d\d)?)?)$"
+)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. 年] ?(\d\d?)[-/. 月] ?(\d\d?)[.日]?|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
@@ -29,6 +30,10 @@ _NAMED = (
 # Five digits cover 1927 to 2119, and keep small counts and bare years from passing as dates.
 _SERIAL = re.compile(r"([1-7]\d{4})(?:[.,]\d+)?")
 _SERIAL_ZERO = date(1899, 12, 30)
+
+
+class UnclearOrderError(CellError):
+    """The column fits more than one order, but the rest of its file may not."""
 
 
 def _date(year: str, month: str | int, day: str) -> date | None:
@@ -57,38 +62,27 @@ def _readings(value: str) -> tuple[date | None, date | None, date | None]:
     return day, day, day
 
 
-def time_of_day(cell: str) -> float | None:
-    """The share of its day gone by, as the clock showed it; None for a bare date."""
+def clock_of(cell: str) -> tuple[float, float]:
+    """The share of its day gone by as the clock showed it, and the clock's days ahead of UTC. NaN if not given."""
     text = " ".join(plain(cell).lower().split())
-    if clock := re.search(r"(?:t| )(\d{1,2}):(\d\d)(?::(\d\d))?[\d.,]* ?([ap]m)?", text):
-        hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
-        return (hour + int(clock[2]) / 60 + int(clock[3] or 0) / 3600) / 24
-    serial = re.fullmatch(r"[1-7]\d{4}[.,](\d+)", text)
-    return float(f"0.{serial[1]}") if serial else None
-
-
-def iso_moments(cells: Sequence[str]) -> NDArray[np.datetime64] | None:
-    """A quick way for a column of blanks and 2021-03-31, with or without 14:05:09, whose cells may all differ."""
-    pattern = np.frombuffer(b"0000-00-00T00:00:00", np.uint8)
-    lengths = set(map(len, cells))
-    if not lengths <= {0, 10, 16, 19} or len(lengths - {0}) != 1:
-        return None
-    width = max(lengths)
-    try:
-        text = np.array(cells, dtype=f"S{width}")
-        marks = text.view(np.uint8).reshape(-1, width)[text != b""]
-        marks[:, 10:11][marks[:, 10:11] == ord(" ")] = ord("T")
-        # Unsigned, so whatever is below the pattern's mark wraps round to above it.
-        if (marks - pattern[:width] > np.where(pattern == ord("0"), 9, 0).astype(np.uint8)[:width]).any():
-            return None
-        moments = np.array(cells, dtype="datetime64[s]")
-    except ValueError:
-        return None
-    return None if (moments < np.datetime64("0001-01-01")).any() else moments
+    if not (clock := _TIME.search(text)):
+        serial = re.fullmatch(r"[1-7]\d{4}[.,](\d+)", text)
+        return float(f"0.{serial[1]}") if serial else math.nan, math.nan
+    hour = int(clock["hour"]) % 12 + 12 * (clock["half"] == "pm") if clock["half"] else int(clock["hour"])
+    ahead = (int(clock["hours"] or 0) + int(clock["minutes"] or 0) / 60) * (-1 if clock["sign"] == "-" else 1)
+    hours = hour + int(clock["minute"]) / 60 + int(clock["second"] or 0) / 3600
+    return hours / 24, ahead / 24 if clock["zone"] else math.nan
 
 
 def is_date(cell: str) -> bool:
     return any(_readings(cell))
+
+
+def orders_proved(values: Iterable[str]) -> set[DateOrder]:
+    """13/05/2021 proves day first, and 03/05/2021 nothing. Nor does 21-05-03, whose year may be first."""
+    readings = (_readings(value) for value in values)
+    proofs = (day for day, month, year in readings if bool(day) != bool(month) and not year)
+    return {"day-first" if day else "month-first" for day in proofs}
 
 
 def parse_dates(values: Sequence[str], order: DateOrder | None = None) -> list[date | None]:
@@ -116,7 +110,8 @@ def parse_dates(values: Sequence[str], order: DateOrder | None = None) -> list[d
         chosen = fitting[0]
         for value, days in readings.items():
             if len(options := sorted({f"{days[i]:%d %B %Y}" for i in fitting})) > 1:
-                raise CellError(
+                kind = CellError if 2 in fitting else UnclearOrderError
+                raise kind(
                     value,
                     f"{quote(value)} could be {' or '.join(options)}, and no other date settles it. "
                     'Set date_order to "day-first" or "month-first", or write dates as 2021-03-31.',

@@ -1,11 +1,14 @@
 """Which cells meet a condition of `where`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ttikit.reading.dates import DateOrder, is_date, parse_dates
 from ttikit.reading.values import CellError, is_number, parse_numbers, plain
+
+# In place of a value that may identify someone.
+WITHHELD = "(not shown)"
 
 
 def spelling(cell: str) -> str:
@@ -39,6 +42,13 @@ def meeting(cells: Sequence[str], condition: Any, order: DateOrder | None = None
         and ("to" not in condition or value <= bounds[-1])
         for value in values
     ]
+
+
+def reworded(condition: Any, change: Callable[[str], str]) -> Any:
+    """A condition, or a list of codes, with each of its values changed."""
+    if isinstance(condition, Mapping):
+        return {key: reworded(item, change) for key, item in condition.items()}
+    return change(condition) if isinstance(condition, str) else list(dict.fromkeys(map(change, condition)))
 
 
 def in_words(where: Mapping[str, Any]) -> str:

@@ -12,17 +12,20 @@ from numpy.typing import NDArray
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.wording import plural
-from ttikit.reading.dates import DateOrder, is_date, parse_dates, time_of_day
+from ttikit.reading.dates import DateOrder, UnclearOrderError, is_date, orders_proved, parse_dates
 from ttikit.reading.decoding import guess_warnings
-from ttikit.reading.filtering import in_words, meeting, spelling
+from ttikit.reading.filtering import WITHHELD, in_words, meeting, reworded, spelling
 from ttikit.reading.grids import StoredNumber
 from ttikit.reading.sniffing import match_key, normalise, without_percent
 from ttikit.reading.values import (
     CellError,
     UnclearDecimalError,
     decimal_marks,
+    is_identifier_name,
     is_missing,
     is_number,
+    is_number_code,
+    is_unknown,
     parse_flags,
     parse_numbers,
     quote,
@@ -40,6 +43,10 @@ def account_of(name: str, headers: Sequence[str], used: set[int], kept: int, tot
             more = f" and {len(chosen) - 12} more" if chosen[12:] else ""
             parts.append(f"{verb} {', '.join(chosen[:12])}{more}")
     return f"Read {name}: {'; '.join(dict.fromkeys([*parts, *remarks]))}."
+
+
+def _day_numbers(cells: list[str], order: DateOrder | None) -> list[int]:
+    return np.array(parse_dates(cells, order), "M8[D]").astype(np.int64).tolist()  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +68,9 @@ class Table:
     date_order: DateOrder | None = None
     # The cells may identify people, so no message quotes one.
     private: bool = False
+    # Columns known to identify people, and the user's own words that were kept out of messages for that reason.
+    identifying: Sequence[str] = ()
+    withheld: set[str] = field(default_factory=set)
     # The places of the columns that anyone has asked for, and what was chosen on the way, for `account`.
     used: set[int] = field(default_factory=set)
     remarks: list[str] = field(default_factory=list)
@@ -96,9 +106,10 @@ class Table:
                 name for name in written if (without_percent(name) is None) == (without_percent(aliases[0]) is None)
             ]
             # Until one column has been found by name, the first row may be a person's and not a header.
-            unproven = self.private and not self.used
-            choices = "Check the names in its first row." if unproven else f"Choose from: {', '.join(written[:60])}."
-            hint = suggest(aliases[0], alike, or_list=False) or choices
+            if self.private and not self.used:
+                hint = "Check the names in its first row."
+            else:
+                hint = suggest(aliases[0], alike, or_list=False) or f"Choose from: {', '.join(written[:60])}."
             raise InputError(f"{self.name} has no column '{aliases[0]}'{others}. {hint}")
         return column
 
@@ -107,22 +118,23 @@ class Table:
 
     def keeping(self, where: Mapping[str, Any]) -> "Table":
         """The rows that meet every condition of a user's `where`."""
-        table = self
+        table, shown = self, {}
         for column, condition in where.items():
             try:
                 cells = table.cells(column)
             except InputError as error:
                 raise InputError(error.reason, "where") from None
-            kept = np.array(table.parse(column, partial(meeting, condition=condition, order=self.date_order)), bool)
+            kept = np.array(table._parse_dates(column, partial(meeting, condition=condition), self.date_order), bool)
+            shown[column] = reworded(condition, self._withhold) if self._identifies(column) else condition
             if len(table) and not kept.any():
                 distinct = list(dict.fromkeys(filter(None, cells.tolist())))
                 # A column with a value for each row may be one of names.
                 few = not self.private and len(distinct) <= max(12, min(400, len(cells) // 2))
                 hint = suggest(condition[0], distinct) if few and isinstance(condition, tuple) and condition else ""
-                said = in_words({column: condition})
+                said = in_words({column: shown[column]})
                 raise InputError(f"{self.name} has no row where {said}. {hint:.300}".strip(), "where")
             table = table.where(kept)
-        self.remarks.extend([f"rows kept where {in_words(where)}"] if where else [])
+        self.remarks.extend([f"rows kept where {in_words(shown)}"] if where else [])
         return table
 
     def blanking(self, codes: Sequence[str]) -> "Table":
@@ -132,8 +144,27 @@ class Table:
         wanted = set(map(spelling, codes))
         marks = {cell for cell in set(self.grid.ravel().tolist()) if spelling(cell) in wanted}
         blank = np.array(np.frompyfunc(marks.__contains__, 1, 1)(self.grid), dtype=bool)
-        self.remarks.append(f"{plural(int(blank.sum()), 'cell')} with {' or '.join(codes)} taken as missing")
+        shown = dict.fromkeys(self._withhold(code) if self._may_name_someone(code) else code for code in codes)
+        self.remarks.append(f"{plural(int(blank.sum()), 'cell')} with {' or '.join(shown)} taken as missing")
         return replace(self, grid=np.where(blank, "", self.grid))
+
+    def _identifies(self, column: str) -> bool:
+        """Whether a column's values may point to people: names, say, but not regions or dates."""
+        whole = self.whole or self
+        if not self.private or whole.holds_dates(column):
+            return False
+        if self.place(column) in {self.place(name) for name in self.identifying if self.find(name)}:
+            return True
+        cells = [cell for cell in whole.peek(column).tolist() if cell]
+        return is_identifier_name(self.columns[self.place(column)]) or 3 * len(set(cells)) > len(cells)
+
+    def _may_name_someone(self, code: str) -> bool:
+        is_a_date = is_date(code) and not is_number(code)
+        return self.private and not (is_unknown(code) or is_number_code(code) or is_a_date)
+
+    def _withhold(self, word: str) -> str:
+        self.withheld.add(word)
+        return WITHHELD
 
     def account(self, *readings: str) -> str:
         """A note for the result: the rows kept, the columns used and ignored, and each reading chosen."""
@@ -145,9 +176,8 @@ class Table:
         place = self.place(column)
         header = self.headers[place]
         if self.private:
-            reason = re.sub(
-                r"^'.*'(?= (?:is|has|does|could|marks) )", "this", re.sub(r"(?<=but )'.*'", "another", reason)
-            )
+            reason = re.sub(r"(?s)(?<=but )'.*'(?= (?:is day-first|a point)\.)", "another", reason)
+            reason = re.sub(r"(?s)^'.*'(?= (?:is|has|does|could|marks) )", "this", reason)
         return InputError(
             f"{self.name}, row {self.rows[index]}, column {quote(header) if header else place + 1}: {reason}"
         )
@@ -243,11 +273,6 @@ class Table:
         cells = [cell for cell in dict.fromkeys(self.peek(column)[:2000].tolist()) if not is_missing(cell)]
         return 2 * sum(is_date(cell) and not is_number(cell) for cell in cells) > len(cells)
 
-    def times_of_day(self, column: str | int) -> Floats:
-        """Shares of a day, with NaN for a bare date. A column of midnights has no times."""
-        shares = np.array(self.parse(column, lambda cells: list(map(time_of_day, cells))), dtype=np.float64)
-        return shares if (shares > 0).any() else np.full(len(self), np.nan)
-
     def flags(self, column: str | int, *, missing: bool | None = None) -> Bools:
         """Yes or no. A missing value becomes `missing`, or is an error if that is None."""
         flags = self.parse(column, parse_flags)
@@ -264,7 +289,7 @@ class Table:
             raise InputError(f"unknown date order '{order}'. Choose from: day-first, month-first.")
         try:
             # NumPy is slow to convert a date object, so each distinct one is converted once, to its day number.
-            numbers = self.parse(column, lambda v: np.array(parse_dates(v, order), "M8[D]").astype(np.int64).tolist())
+            numbers = self._parse_dates(column, _day_numbers, order)
             days = np.array(numbers, dtype=np.int64).view("datetime64[D]")
         except InputError as error:
             if self.whole is None:
@@ -277,6 +302,26 @@ class Table:
         if not missing_ok:
             self._refuse_missing(column, np.isnat(days), "a date")
         return days
+
+    def _parse_dates(self, column: str | int, parser: Callable[..., Sequence[T]], order: DateOrder | None) -> list[T]:
+        """As `parse`, for a parser that takes an `order`. Other columns settle one that this leaves open."""
+
+        def settling(values: list[str]) -> Sequence[T]:
+            try:
+                return parser(values, order=order)
+            except UnclearOrderError:
+                whole = self.whole or self
+                dated = filter(whole.holds_dates, range(len(self.columns)))
+                proved = {place: orders_proved(set(whole.peek(place).tolist())) for place in dated}
+                own = proved.get(self.place(column))
+                if len(orders := own or set[DateOrder]().union(*proved.values())) != 1:
+                    raise
+                if not own:
+                    witness = self.headers[next(place for place in proved if proved[place])]
+                    self.remarks.append(f"'{self.headers[self.place(column)]}' {min(orders)}, as '{witness}' is")
+                return parser(values, order=min(orders))
+
+        return self.parse(column, settling)
 
     def parse(self, column: str | int, parser: Callable[[list[str]], Sequence[T]]) -> list[T]:
         """Apply `parser` to a column's distinct values, and give its `CellError` a row."""

@@ -15,6 +15,7 @@ UNKNOWN_WORDS = frozenset(
     {"?", "unk", "unknown", "missing", "don't know", "prefer not to answer", "prefer not to say"}
     | {f"not {word}" for word in ("known", "recorded", "reported", "stated", "available", "applicable")}
 )
+_IDENTIFIER_WORDS = frozenset({"id", "uid", "uuid", "identifier", "mrn", "surname", "phone", "telephone", "email"})
 _SPACING = re.compile(r"[\s_'’.-]")
 _UNKNOWN_UNSPACED = frozenset(_SPACING.sub("", word) for word in UNKNOWN_WORDS)
 
@@ -66,6 +67,16 @@ def is_missing(cell: str) -> bool:
 def is_unknown(cell: str) -> bool:
     """In any case and spacing."""
     return _SPACING.sub("", cell).lower() in _UNKNOWN_UNSPACED
+
+
+def is_number_code(cell: str) -> bool:
+    """Whether it is a number that many systems use for "none" or "unknown", such as 0, -1, 99 or 998."""
+    return re.fullmatch(r"0+|-\d{1,9}|9+[789]|888*|777*", cell.strip().removesuffix(".0")) is not None
+
+
+def is_identifier_name(column: str) -> bool:
+    """By its name in snake_case."""
+    return not _IDENTIFIER_WORDS.isdisjoint(column.split("_"))
 
 
 def plain(cell: str) -> str:

@@ -10,9 +10,9 @@ from ttikit.analysis.fit.censored import Observed, Windows
 from ttikit.analysis.fit.config import DelaySource
 from ttikit.analysis.fit.delays import fit_delay
 from ttikit.analysis.fit.findings import Findings
-from ttikit.analysis.fit.timings import read_windows
+from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 from ttikit.core.errors import InputError
-from ttikit.reading.dates import iso_moments
+from ttikit.reading.moments import iso_moments
 
 START = np.datetime64("2021-03-01")
 SHAPES = {

@@ -8,12 +8,13 @@ from scipy import stats
 import ttikit
 from ttikit.analysis.fit.config import Links
 from ttikit.analysis.fit.findings import Findings
-from ttikit.analysis.fit.links import fit_spread, read_tree
+from ttikit.analysis.fit.line_lists.tree import read_tree
+from ttikit.analysis.fit.links import fit_spread
 from ttikit.analysis.fit.offspring import fitted_spread, log_chances
 from ttikit.core.errors import InputError
 
 # Person n has their onset on day n, and was infected by person n // 3.
-LINES = [f"SECRET{n // 3},SECRET{n},{n}" for n in range(1, 40)]
+LINES = [f"SECRET{n // 3},SECRET{n},{n}" for n in range(1, 40)] + [",SECRET0,0"]
 
 
 @pytest.fixture
@@ -57,10 +58,9 @@ def test_intervals_cover_the_truth_of_a_growing_outbreak():
     ("lines", "as_of", "message"),
     [
         (LINES[:9], None, "too few rows: links.csv has 9 links"),
-        ([*LINES, "SECRET4,SECRET0,0"], None, "rows 2, 5 and 41: these links form a cycle"),
-        ([*LINES, "SECRET77,SECRET77,5"], None, "row 41: these links form a cycle"),
-        ([*LINES, "SECRET9,SECRET5,5"], None, "rows 6 and 41: one person has two infectors"),
-        ([*LINES, "SECRET9,SECRET50,SECRET"], None, "row 41, column 'onset'"),
+        ([f"SECRET{n ^ 1},SECRET{n},{n}" for n in range(30)], None, "rows 2 and 3; rows 4 and 5; .* list of contacts"),
+        ([*LINES, *(f"SECRET0,SECRET{n},{n}" for n in range(9, 30))], None, "more than one .*pick_infector"),
+        ([*LINES, "SECRET9,SECRET50,SECRET"], None, "row 42, column 'onset'"),
         (LINES, -1, "every onset in links.csv is after as_of"),
     ],
 )
@@ -71,7 +71,7 @@ def test_refusals_say_why_and_name_nobody(config, lines, as_of, message):
 
 
 def test_a_missing_header_names_nobody(config):
-    with pytest.raises(InputError, match="no column 'source'") as caught:
+    with pytest.raises(InputError, match="no column 'id'") as caught:
         read(config([line.rpartition(",")[0] for line in LINES], "SECRET Ann,SECRET Bob"))
     assert "SECRET" not in str(caught.value)
 
@@ -80,7 +80,7 @@ def test_rows_that_give_no_link_are_counted(config):
     found = read(config([*LINES, LINES[0], "unknown,SECRET50,3", ",SECRET51,3", "SECRET1,,3"]))
     assert {row["fate"]: row["rows"] for row in found.tables["accounting"]} == {
         "used": 39,
-        "counted: no known infector": 2,
+        "counted: no known infector": 3,
         "dropped: no infectee": 1,
         "dropped: duplicate": 1,
     }
@@ -92,7 +92,11 @@ def test_rows_that_give_no_link_are_counted(config):
     [
         ([], 35, "4 of 40 people have an onset after as_of"),
         (["SECRET0,SECRET1,7"], None, "more than one onset for 1 of its people"),
-        (["imported,SECRET50,3", "imported,SECRET51,3"], None, "row 41: the infector is a word"),
+        (["market,SECRET50,3", "market,SECRET51,3"], None, "rows 42 and 43: the infector is a word"),
+        (["SECRET4,SECRET0,0"], None, "rows 2, 5 and 42: these links form a cycle"),
+        (["SECRET77,SECRET77,5"], None, "row 42 (its own infector): these links form a cycle"),
+        (["SECRET9,SECRET5,5"], None, "rows 6 and 42: more than one infector"),
+        (["SECRET99,SECRET50,5", "SECRET99,SECRET51,5"], None, "with 2 links, is in no row of links.csv"),
     ],
 )
 def test_doubtful_rows_are_warned_of(config, more, as_of, warning):

@@ -14,7 +14,7 @@ import numpy as np
 import scipy  # Its optimize loads on first use, which every other command is spared.
 from scipy import special
 
-from ttikit.core.arrays import Floats, floats
+from ttikit.core.arrays import Bools, Floats, Ints, floats
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import weibull_from_moments
 from ttikit.core.simulation.intervals import Z
@@ -28,25 +28,48 @@ _TINY = 1e-300
 
 
 class Windows(NamedTuple):
-    """Days on any one clock."""
+    """Days on any one clock. `people` is how many each stands for, if not one, and `rows` where a file has them."""
 
     first_from: Floats
     first_to: Floats
     last_from: Floats
     last_to: Floats
+    people: Floats | None = None
+    rows: Ints | None = None
+
+    @property
+    def ends(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.first_from, self.first_to, self.last_from, self.last_to
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(len(self.first_from)) if self.people is None else self.people
+
+    @property
+    def size(self) -> int:
+        return len(self.first_from) if self.people is None else round(self.people.sum())
+
+    @property
+    def complete(self) -> Bools:
+        return np.isfinite(self.middles)
+
+    def where(self, kept: Bools) -> "Windows":
+        return Windows(*(None if column is None else column[kept] for column in self))  # type: ignore[arg-type]
 
     @property
     def middles(self) -> Floats:
         return (self.last_from + self.last_to - self.first_from - self.first_to) / 2
 
 
-def _kinds(*columns: Floats) -> tuple[Floats, Floats]:
-    """The distinct rows, as columns, and how many there are of each."""
+def _kinds(*columns: Floats, people: Floats | None = None) -> tuple[Floats, Floats]:
+    """The distinct rows, as columns, and how many people there are in each."""
     code, levels = np.zeros(len(columns[0]), dtype=np.int64), []
     for column in columns:
         levels.append(np.unique(column))
         code = code * len(levels[-1]) + np.searchsorted(levels[-1], column)
     codes, counts = np.unique(code, return_counts=True)
+    if people is not None:
+        counts = np.bincount(np.searchsorted(codes, code), people)
     places = np.unravel_index(codes, [len(values) for values in levels])
     return floats([values[at] for values, at in zip(levels, places, strict=True)]), floats(counts)
 
@@ -60,14 +83,14 @@ class Observed:
     """Rows of one kind are counted once, so a million rows cost no more than a few thousand."""
 
     def __init__(self, windows: Windows, cut_off: float | None = None) -> None:
-        self.size, self.middles = len(windows.first_from), windows.middles
-        first_from, first_to, last_from, last_to = windows
+        self.size, self.middles = windows.size, windows.middles
+        first_from, first_to, last_from, last_to = windows.ends
         # Where clock times make every row distinct, widening windows to a grid loses next to nothing.
         offsets = floats([first_to, last_from, last_to]) - first_from
-        sample = offsets[:, :: 1 + self.size // _SAMPLE]
+        sample = offsets[:, :: 1 + len(first_from) // _SAMPLE]
         step = next((s for s in _STEPS if len(_kinds(*_on_grid(sample, s))[1]) <= _MOST_KINDS), 1.0)
         width, opens, closes = _on_grid(offsets, step)
-        kinds, self.counts = _kinds(width, opens, closes)
+        kinds, self.counts = _kinds(width, opens, closes, people=windows.people)
         self.width, self.opens, self.closes = _widened(*kinds)
         self.horizons: tuple[Floats, Floats, Floats] | None = None
         if cut_off is not None:
@@ -75,7 +98,7 @@ class Observed:
             if len(np.unique(left)) > _MOST_KINDS:
                 # In proportion, since the chance of having been seen changes fastest in the first hours.
                 left = np.exp(np.log(left).round(2))
-            (widths, lefts), counts = _kinds(width, left)
+            (widths, lefts), counts = _kinds(width, left, people=windows.people)
             self.horizons = np.maximum(widths, _NARROWEST), lefts, counts
 
     def log_likelihood(self, family: str, mean: float, sd: float) -> float:

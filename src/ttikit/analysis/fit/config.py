@@ -78,12 +78,35 @@ def _either(name: str) -> Any:
 Dashboard = create_model("Dashboard", __base__=BaseParameters, **{name: _either(name) for name in Figures.model_fields})
 
 
+def _column_or_none(value: Any) -> Any:
+    if value is None or value is False:
+        return value
+    if value is True or not isinstance(value, str | int) or value == "":
+        raise InputError("must name a column, or be false.")
+    return str(value)
+
+
+_ColumnOrNone = Annotated[Any, PlainValidator(_column_or_none)]
+
+
+def _max_days(description: str) -> Any:
+    return fields.number(None, description, "days", gt=0, le=3650)
+
+
 class _DelayColumns(TableFile):
     to: Words = setting(..., "The column of the later event, or the two ends of its window.")
     family: Literal["lognormal", "gamma", "weibull", "normal"] | None = setting(None, "By default, the best by AIC.")
     whole_days: bool = setting(False, "Drop times of day.")
+    person: _ColumnOrNone = setting(None, "The column that identifies a person with several rows, or false.")
+    count: _ColumnOrNone = setting(None, "The column of how many people each row stands for, or false.")
+    open_window: float | None = fields.days(None, "How far a window's blank end can be from its other.")
+    max_days: float | None = _max_days("The longest delay that can be true. Longer ones are left out.")
 
     def _check(self) -> None:
+        if self.person and self.count:
+            raise InputError("cannot go with `person`: a row is either part of a person or several people.", "count")
+        if self.open_window is not None and len(getattr(self, "from")) == len(self.to) == 1:
+            raise InputError("needs a window: two columns in `from` or `to`.", "open_window")
         for key in ("from", "to"):
             if not 1 <= len(getattr(self, key)) <= 2:
                 raise InputError("takes one column, or the two ends of a window.", key)
@@ -119,6 +142,17 @@ def _cases(value: Any) -> Any:
     return None if value is None else table_file(value)
 
 
+class Imported(BaseParameters):
+    column: Word = setting(..., "A column of `cases`, or else of the links.")
+    values: Words = setting((), "Those that mean imported. Without them, the column holds yes and no.")
+
+
+def _imported(value: Any) -> Any:
+    if isinstance(value, Mapping | Imported):
+        return value if isinstance(value, Imported) else Imported(**value)
+    return (column := _column_or_none(value)) and Imported(column=column)
+
+
 class Links(TableFile):
     infector: Word = setting(..., "The column that identifies the infector; blank where unknown.")
     infectee: Word = setting(..., "The column that identifies the person infected.")
@@ -127,8 +161,18 @@ class Links(TableFile):
     )
     case_id: Word | None = setting(None, "The column of `cases` that identifies a person.")
     onset: Word | None = setting(None, "The column of `cases` with the day that symptoms began.")
+    imported: Annotated[Any, PlainValidator(_imported)] = setting(
+        None, "The column of `cases` that marks those infected elsewhere, or false if there are none."
+    )
+    pick_infector: Literal["first", "none"] | None = setting(
+        None, "Whom to take where a person has several infectors, or an identifier stands among words."
+    )
+    max_days: float | None = _max_days("The longest serial interval that can be true. Longer ones are left out.")
 
     def _check(self) -> None:
+        for key in ("imported", "max_days"):
+            if getattr(self, key) and not self.onset:
+                raise InputError("has no effect without `onset`.", key)
         if self.cases is not None and self.case_id is None:
             raise InputError("is required with `cases`.", "case_id")
         if self.cases is None and (self.case_id or self.onset):

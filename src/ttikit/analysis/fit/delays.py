@@ -1,6 +1,7 @@
 """One delay: its best family, its intervals, and whether the data can bear them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,26 +35,33 @@ class FittedDelay(NamedTuple):
 
 
 def fit_delay(name: str, windows: Windows, cut_off: float | None, family: str | None, found: Findings) -> FittedDelay:
-    size, middles = len(windows.first_from), windows.middles
+    size, middles = windows.size, windows.middles
     if size < FEWEST_ROWS:
         fates = [f"{row['rows']:,} {row['fate']}" for row in found.tables["accounting"] if row["source"] == name]
         raise InputError(f"too few rows ({'; '.join(fates) or 'none'}). A delay needs at least {FEWEST_ROWS}.")
     if np.ptp(middles) < 1e-4 and (windows.last_to - windows.first_from - middles).max() <= 1:
         return _constant(name, round(float(middles[0]), 4), size, found)
-    observed = Observed(windows, cut_off)
-    fits = [fitted(observed, each) for each in _families(name, windows, family)]
-    first, *rivals = sorted(fits, key=lambda fit: -fit.log_likelihood)
-    best = replace(first, rivals=tuple(rivals))
+    best = _best(Observed(windows, cut_off), _families(name, windows, family))
     _check_bounded(best, windows, cut_off)
     if cut_off is None:
         _warn_if_cut_short(name, best, windows, found)
     found.report(f"{name}_mean", best.mean, best.interval(0))
     found.report(f"{name}_sd", best.sd, best.interval(1))
-    found.add_rows("delays", [_row(name, fit, first) for fit in fits])
+    found.add_rows("delays", [_row(name, fit, best) for fit in sorted((best, *best.rivals), key=_usual_order)])
     found.add_rows("delay_curves", _curves(name, best, whole_days=bool((middles * 2 % 1 == 0).all())))
-    basis = f"{best.family} fitted to {size:,} rows" + ("" if cut_off is None else ", allowing for those not yet seen")
+    counted = f"{size:,} rows" if windows.people is None else f"{size:,} people in {len(middles):,} rows"
+    basis = f"{best.family} fitted to {counted}" + ("" if cut_off is None else ", allowing for those not yet seen")
     scores = np.array([found.scores(name, size, part) for part in (best.mean, best.sd)])
     return FittedDelay(best.delay, best.sd, *best.draws(scores), basis)
+
+
+def _best(observed: Observed, families: Sequence[str]) -> Fit:
+    first, *rivals = sorted((fitted(observed, each) for each in families), key=lambda fit: -fit.log_likelihood)
+    return replace(first, rivals=tuple(rivals))
+
+
+def _usual_order(fit: Fit) -> int:
+    return (*_POSITIVE, "normal").index(fit.family)
 
 
 def from_study(delay: Delay, found: Findings) -> FittedDelay:
@@ -96,12 +104,24 @@ def _check_bounded(fit: Fit, windows: Windows, cut_off: float | None) -> None:
 
 
 def _warn_if_cut_short(name: str, fit: Fit, windows: Windows, found: Findings) -> None:
-    allowing = fitted(Observed(windows, float(windows.last_to.max())), fit.family)
-    if allowing.mean - fit.mean > max(0.05 * abs(fit.mean), (fit.interval(0)[1] - fit.mean) / 2):
-        found.warnings.append(
-            f"{name}: recent delays look cut short. If the file ends at its last date, long delays are not yet in it, "
-            f"and the mean is nearer {allowing.mean:.3g} days than {fit.mean:.3g}. Set as_of to the day of the extract."
+    """Its figure is the one that `as_of` would give."""
+    end = math.ceil(windows.last_to.max())
+    observed = Observed(windows, end)
+    if fitted(observed, fit.family).mean - fit.mean <= max(0.05 * abs(fit.mean), (fit.interval(0)[1] - fit.mean) / 2):
+        return
+    allowing = _best(observed, [each.family for each in (fit, *fit.rivals)])
+    try:
+        _check_bounded(allowing, windows, end)
+        outcome = f"is nearer {allowing.mean:.3g} days than {fit.mean:.3g}. Set as_of to the day of the extract."
+    except UnboundedDelayError:
+        outcome = (
+            f"may be much longer than {fit.mean:.3g} days: these data cannot bound it. Add earlier cases or wait for "
+            "more, or take the delay from a study. If the file was extracted later, set as_of to that day."
         )
+    found.warnings.append(
+        f"{name}: recent delays look cut short. If the file ends at its last date, long delays are not yet in it, "
+        f"and the mean {outcome}"
+    )
 
 
 def _row(name: str, fit: Fit, best: Fit) -> dict[str, object]:

@@ -4,19 +4,25 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Config
 from ttikit.analysis.fit.delays import FEWEST_ROWS, FittedDelay, UnboundedDelayError, fit_delay, from_study
 from ttikit.analysis.fit.figures import Known, set_direct, with_range
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import DatedCases, by_days_ago, from_dates
-from ttikit.analysis.fit.links import Tree, fit_spread, read_tree
-from ttikit.analysis.fit.timings import on_one_calendar, read_windows
+from ttikit.analysis.fit.line_lists.calendar import stray_cases
+from ttikit.analysis.fit.line_lists.delay_rows import read_windows
+from ttikit.analysis.fit.line_lists.onsets import dated_onsets
+from ttikit.analysis.fit.line_lists.tree import Tree, read_tree
+from ttikit.analysis.fit.links import fit_spread
+from ttikit.analysis.fit.timings import on_one_calendar
 from ttikit.analysis.fit.transmission import fit_transmission
 from ttikit.core import progress
-from ttikit.core.arrays import floats
+from ttikit.core.arrays import Bools, floats
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
+from ttikit.core.wording import row_list
 from ttikit.models.renewal.estimating import estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.labels import pathogen_name
@@ -44,8 +50,11 @@ def with_files(
         delays["serial_interval"] = from_study(settings.serial_interval, found)
     with _under("links"):
         tree = read_tree(settings.links, settings.as_of, found) if settings.links else None
+        max_days = settings.links.max_days if settings.links else None
+        if max_days and "serial_interval" in delays:
+            raise InputError("has no effect, because the serial interval is not taken from the links.", "max_days")
         if tree and "serial_interval" not in delays:
-            delays |= _serial_interval_of(tree, start.pathogen, found)
+            delays |= _serial_interval_of(tree, max_days, start.pathogen, found)
     found.is_new_pathogen |= unnamed and bool(delays.keys() & {"incubation", "serial_interval"})
     _fit_timing(start, delays, found)
     serial = delays.get("serial_interval")
@@ -53,7 +62,7 @@ def with_files(
         fit_spread(
             tree, (serial.delay if serial else _usual_serial_interval(_pathogen(start, found))).distribution, found
         )
-        dated = _onsets_of(tree, delays, settings, start) + dated
+        dated = _onsets_of(tree, delays, settings, start, found) + dated
     if "rt" in figures:
         figures = figures | {"rt": with_range(figures["rt"], found)}
     if not dated:
@@ -82,18 +91,30 @@ def _fit_delays(settings: Config, found: Findings) -> tuple[dict[str, FittedDela
                 section = "pathogen" if name == "incubation" else "programme"
                 found.set(f"{section}.{name}", delay.delay, "measured", delay.basis, delay.means)
             if name in _OF_CASES and on_one_calendar(windows, cut_off):
-                counts = by_days_ago(windows.last_from, cut_off or math.floor(windows.last_from.max()) + 1)
-                caveat = (
-                    "That takes the file to hold every case, or a steady share of them, up to its last day. If it is a "
-                    "sample, give dashboard.rt."
-                )
-                dated.append(DatedCases(counts, f"cases under delays.{name}", caveat, sample=True))
+                dated.append(_sample_of(name, windows, cut_off))
             advance(1)
     return delays, dated
 
 
-def _serial_interval_of(tree: Tree, pathogen: Pathogen, found: Findings) -> dict[str, FittedDelay]:
-    if not (windows := tree.serial_intervals(found)):
+def _sample_of(name: str, windows: Windows, cut_off: float | None) -> DatedCases:
+    def place(cases: Bools) -> str:
+        assert windows.rows is not None
+        return f"{name}, {row_list(windows.rows[cases].tolist())}"
+
+    strays, warnings = stray_cases(windows.last_from, windows.weights, cut_off is not None, place, "later date")
+    days, people = windows.last_from[~strays], windows.weights[~strays]
+    caveat = (
+        "That takes the file to hold every case, or a steady share of them, up to its last day. If it is a sample, "
+        "give dashboard.rt."
+    )
+    counts = by_days_ago(days, cut_off or math.floor(days.max()) + 1, people)
+    return DatedCases(counts, f"cases under delays.{name}", caveat, sample=True, warning=" ".join(warnings))
+
+
+def _serial_interval_of(
+    tree: Tree, max_days: float | None, pathogen: Pathogen, found: Findings
+) -> dict[str, FittedDelay]:
+    if not (windows := tree.serial_intervals(found, max_days)):
         return {}
     why = f"Too few links have both onsets for a serial interval, which needs {FEWEST_ROWS}."
     if len(windows.first_from) >= FEWEST_ROWS:
@@ -149,10 +170,11 @@ def _pathogen(start: Scenario, found: Findings) -> Pathogen:
     return start.replace({key: value for key, value in found.values.items() if key.startswith("pathogen.")}).pathogen
 
 
-def _onsets_of(tree: Tree, delays: Mapping[str, FittedDelay], settings: Config, start: Scenario) -> list[DatedCases]:
-    if tree.onsets is None:
+def _onsets_of(
+    tree: Tree, delays: Mapping[str, FittedDelay], settings: Config, start: Scenario, found: Findings
+) -> list[DatedCases]:
+    if (onsets := dated_onsets(tree, found)) is None:
         return []
-    counts = by_days_ago(tree.onsets[0], tree.last_day)
     listing = next((name for name in _OF_CASES if name in delays), None)
     if listing is None or settings.as_of is None:
         to_listing = delays[listing].delay if listing else start.programme.onset_to_test
@@ -161,8 +183,8 @@ def _onsets_of(tree: Tree, delays: Mapping[str, FittedDelay], settings: Config, 
             f"The last {days} days' onsets are left out, as not all listed yet. If listing takes longer, Rt is too "
             "low: fit onset_to_test, and set as_of."
         )
-        return [DatedCases(counts, "onsets", caveat, unsure_days=days)]
+        return [onsets._replace(caveat=caveat, unsure_days=days)]
     to_result = (
         float(delays["test_to_result"].delay) if listing == "onset_to_test" and "test_to_result" in delays else 0
     )
-    return [DatedCases(counts, "onsets", reporting=delays[listing].delay.shifted(to_result).distribution)]
+    return [onsets._replace(reporting=delays[listing].delay.shifted(to_result).distribution)]

@@ -1,5 +1,6 @@
 """What fitting has learnt so far: values for the scenario, their draws, and what the user must be told."""
 
+import builtins
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -42,6 +43,8 @@ class Findings:
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Values in the config that may identify someone.
+    withheld: builtins.set[str] = field(default_factory=builtins.set)
     scores_in_use: list[Floats] = field(default_factory=list)
     _uses: Counter[str] = field(default_factory=Counter)
 

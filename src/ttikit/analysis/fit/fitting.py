@@ -14,6 +14,7 @@ from ttikit.analysis.fit.dashboard import Solving
 from ttikit.analysis.fit.figures import Known, known, set_direct, with_implied
 from ttikit.analysis.fit.files import with_files
 from ttikit.analysis.fit.findings import Findings, central_95
+from ttikit.analysis.fit.line_lists.tables import without_identifiers
 from ttikit.analysis.fit.matching import COVERAGE, ILLNESS, INFECTIONS, R0
 from ttikit.analysis.fit.starting import base_of, label_the_rest, with_draws, with_provenance
 from ttikit.core import wording
@@ -162,7 +163,7 @@ def _result(settings: Config, scenario: Scenario, figures: Mapping[str, Known], 
     stored = plain(scenario, only_given=True) | {"uncertainty": plain(scenario.uncertainty)}
     return Result(
         "fit",
-        {"config": plain(settings, only_given=True), "scenario": stored},
+        {"config": without_identifiers(plain(settings, only_given=True), found.withheld), "scenario": stored},
         found.summary,
         intervals=found.intervals,
         tables={"values": _values(scenario, found), **found.tables, "draws": doubts},

@@ -18,6 +18,7 @@ _WINDOW_GENERATIONS = 3
 _SILENT_GENERATIONS = 4
 _FEWEST_CASES = 12
 _OLDEST_DAYS = 3650
+_LEAST_RT, _MOST_RT = 0.01, 30
 # Standard errors between the last generation's Rt and the earlier ones', beyond which only the last is used.
 _CHANGED = 2.5
 # Cases stop dead if a generation that should have had this many has under this share of them, and so has all since.
@@ -30,7 +31,9 @@ class DatedCases(NamedTuple):
     """`counts[days ago]`, and `what` they are. `caveat` is what could make Rt wrong.
 
     `reporting` is the time from their date to being listed. Where that is not known, the latest `unsure_days` are left
-    out. A list that may be a `sample` gives no count of cases.
+    out. A list that may be a `sample` gives no count of cases. Where some are imported, `local` are the rest.
+    `cases_each` is how many cases each stands for, since some have no date. `warning` goes with any Rt from them,
+    and `caution` with every later answer.
     """
 
     counts: Floats
@@ -39,6 +42,10 @@ class DatedCases(NamedTuple):
     reporting: Distribution | None = None
     unsure_days: int = 0
     sample: bool = False
+    local: Floats | None = None
+    cases_each: float = 1.0
+    warning: str = ""
+    caution: str = ""
 
 
 def by_days_ago(days: Floats, end: float, weights: Floats | None = None) -> Floats:
@@ -85,6 +92,7 @@ def _growth(dated: DatedCases, pathogen: Pathogen, serial: Known, found: Finding
     interval, timing = serial.value, pathogen.timing
     gap = _gap_at_end(dated, interval)
     counts = _latest_run(dated.counts[gap:], interval)
+    local = counts if dated.local is None else dated.local[gap : gap + len(counts)]
     listed, generation = _listed(dated, len(counts)), max(round(interval), 1)
     skipped = max(int((listed < 0.5).sum()), dated.unsure_days)
     # The first cases were infected by people who are not in the list. A short list can spare only one generation.
@@ -104,7 +112,7 @@ def _growth(dated: DatedCases, pathogen: Pathogen, serial: Known, found: Finding
 
     def estimate(days: slice) -> tuple[float, float]:
         """Rt, and the standard error of its logarithm."""
-        cases = max(float(counts[days].sum()), 0.5)
+        cases = max(float(local[days].sum()), 0.5)
         return cases / infectors(days), math.sqrt((1 + cases / infectors(days) / pathogen.dispersion) / cases)
 
     week, changed = slice(skipped, skipped + max(7, generation)), ""
@@ -112,19 +120,26 @@ def _growth(dated: DatedCases, pathogen: Pathogen, serial: Known, found: Finding
         (now, error), (before, earlier_error) = estimate(week), estimate(slice(week.stop, window.stop))
         if abs(math.log(now / before)) > _CHANGED * math.hypot(error, earlier_error):
             window, changed = week, f"; before those days it was {before:.2f}"
-    (centre, error), cases = estimate(window), max(float(counts[window].sum()), 0.5)
-    if not 0.01 < centre < 30:
+    (centre, error), cases = estimate(window), max(float(local[window].sum()), 0.5)
+    if not _LEAST_RT * (dated.local is None) < centre < _MOST_RT:
         return None
     noise = np.exp(error * found.scores(dated.what, cases, len(counts)))
     by_draw = zip(np.maximum(serial.draws, 0.5), special.ndtr(found.scores("cases before the list")), strict=True)
     draws, basis = noise * [cases / infectors(window, *each) for each in by_draw], f"recent {dated.what}"
+    counted = f"{cases:,.0f} {dated.what}"
+    if dated.local is not None:
+        # Many imports may infect nobody, but no scenario has an R of 0.
+        centre, draws = max(centre, _LEAST_RT), np.maximum(draws, _LEAST_RT)
+        counted = (
+            f"{local[window].sum():,.0f} local {dated.what}, beside {(counts - local)[window].sum():,.0f} imported,"
+        )
 
     recent = max(float(counts[week].sum()), 1.0)
-    daily, margin = recent / float(listed[week].sum()), math.exp(Z / math.sqrt(recent))
+    daily, margin = dated.cases_each * recent / float(listed[week].sum()), math.exp(Z / math.sqrt(recent))
     return _Growth(
         Known(centre, draws, basis, "derived"),
         Known(daily, found.between(daily / margin, daily, daily * margin), basis, "derived"),
-        f"{cases:,.0f} {dated.what} in {window.stop - window.start} recent days, with a mean serial interval of "
+        f"{counted} in {window.stop - window.start} recent days, with a mean serial interval of "
         f"{interval:.3g} days ({serial.basis}){changed}",
         gap,
     )
@@ -146,6 +161,7 @@ def from_dates(
         return {}
     found.report("rt_from_dates", growth.rt.value, central_95(growth.rt.draws))
     cautions = [f"Rt is from {dated.what}, which may be only a sample."] * dated.sample
+    cautions += [dated.caution] if dated.caution else []
     if growth.gap > _USUAL_GAP_DAYS:
         cautions.append(f"The {dated.what} stop dead {growth.gap} days before the end, so Rt is for the time before.")
         found.warnings.append(
@@ -153,12 +169,18 @@ def from_dates(
             "Look for a mistyped date, or an as_of after the file's last day. If cases truly stopped, give "
             "dashboard.rt."
         )
+    if dated.local is not None:
+        found.warnings.append(
+            "Rt from the dates is for spread here, and cases a day include the imported. A scenario has no imports, "
+            "so its weeks ahead have too few cases if they keep coming."
+        )
     if "rt" in given:
         _check(given["rt"], growth, dated, found)
     else:
         found.caution_on_r = " ".join(cautions)
         told = f"Rt is from {growth.account}. It is R under the measures then in force. {dated.caveat}".strip()
         (found.warnings if dated.sample else found.notes).append(told)
+        found.warnings += [dated.warning] if dated.warning else []
         found.notes.append(
             "R with no measures assumes that the scenario's programme was in force when those cases spread it. If less "
             "was being done, say so in a base scenario and fit again, or R with no measures is too high."
@@ -176,6 +198,7 @@ def _check(given: Known, growth: _Growth, dated: DatedCases, found: Findings) ->
     clash = f"The given Rt of {given.value:.2f} clashes with {dates}"
     # A file that may be a sample is too weak a witness to follow the scenario about.
     found.caution_on_r = "" if dated.sample else f"{clash}."
+    found.warnings += [dated.warning] if dated.warning else []
     found.warnings.append(
         f"{clash}, from {growth.account}. The given one is used; leave it out to use the dates'. {dated.caveat}".strip()
     )

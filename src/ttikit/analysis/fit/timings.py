@@ -1,7 +1,7 @@
-"""The dates of a line list as windows of time, with every row that is dropped counted by its cause."""
+"""Dates as windows of time, with every row that is dropped counted by its cause."""
 
 import re
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -9,37 +9,40 @@ from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError
-from ttikit.reading.dates import iso_moments
-from ttikit.reading.opening import Table, read_table
+from ttikit.core.wording import plural
+from ttikit.inputs.strays import stray_warnings, strays_in
+from ttikit.reading.moments import dates_and_times, day_numbers
+from ttikit.reading.opening import Table
 
 AsOf = str | float | None
+# Names some of the rows, for a message.
+Place = Callable[[Windows, Bools], str]
 # A spreadsheet's dates are numbers from here up; nobody counts an outbreak's days so far.
 _FIRST_SERIAL = 10_000
-_DAY_SECONDS = 86_400
+# Windows wider than this, in days, show only how short a delay may have been.
+_NARROW = 3
 
 
-def are_dates(table: Table, columns: list[str]) -> bool:
+def are_dates(table: Table, columns: Sequence[str]) -> bool:
     if any(map(table.holds_dates, columns)):
         return True
     sample = [cell for column in columns for cell in table.peek(column)[:200].tolist() if cell[:1].isdigit()]
-    return bool(sample) and all(re.fullmatch(r"\d{5,8}(?:[.,]\d+)?", c) and int(c[:5]) > _FIRST_SERIAL for c in sample)
+    serials = [re.fullmatch(r"\d{5,8}(?:[.,]\d+)?", cell) and int(cell[:5]) > _FIRST_SERIAL for cell in sample]
+    return 2 * sum(map(bool, serials)) > len(sample)
 
 
-def moments_of(table: Table, column: str, dated: bool, whole_days: bool = False) -> tuple[Floats, Floats]:
+def spans_of(
+    table: Table, columns: Sequence[str], dated: bool, found: Findings, whole_days: bool = False
+) -> list[tuple[Floats, Floats]]:
     """When each event may have been, from and to, with NaN if blank. A date or a whole number is a whole day."""
-    if dated and (moments := iso_moments(table.cells(column).tolist())) is not None:
-        days, seconds = np.divmod(np.where(np.isnat(moments), np.nan, moments.astype(np.int64)), _DAY_SECONDS)
-        times = seconds / _DAY_SECONDS if (seconds > 0).any() else np.full(len(days), np.nan)
-    elif dated:
-        dates = table.dates(column, missing_ok=True)
-        days = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
-        times = table.times_of_day(column)
-    else:
-        numbers = table.numbers(column, missing_ok=True, minimum=None)
-        days = np.floor(numbers)
-        times = numbers - days if (numbers > days).any() else np.full(len(days), np.nan)
-    exact = np.isfinite(times) & (not whole_days)
-    return floats(days + np.where(exact, times, 0)), floats(days + np.where(exact, times, 1))
+    moments, warnings = dates_and_times(table, columns) if dated else ([day_numbers(table, c) for c in columns], [])
+    found.warnings += [] if whole_days else warnings
+    spans = []
+    for days, timed in moments:
+        exact = timed & (not whole_days)
+        start = np.where(exact, days, np.floor(days + 1e-9))
+        spans.append((floats(start), floats(start + ~exact)))
+    return spans
 
 
 def cut_off_of(as_of: AsOf, dated: bool, name: str) -> float | None:
@@ -54,69 +57,74 @@ def cut_off_of(as_of: AsOf, dated: bool, name: str) -> float | None:
     return as_of + 1.0 if as_of == int(as_of) else float(as_of)
 
 
-def read_windows(name: str, source: Any, as_of: AsOf, found: Findings) -> tuple[Windows, float | None]:
-    first, last = list(getattr(source, "from")), list(source.to)
-    table = read_table(source.file, expect=[*first, *last], choices=source, private=True)
-    dated = are_dates(table, [*first, *last])
-    times = {column: moments_of(table, column, dated, source.whole_days) for column in dict.fromkeys([*first, *last])}
-    windows = Windows(times[first[0]][0], times[first[-1]][1], times[last[0]][0], times[last[-1]][1])
-    cut_off = cut_off_of(as_of, dated, table.name)
-    reading = f"{name.replace('_', ' ')} from {'dates' if dated else 'day numbers'}"
-    found.notes.append(table.account(reading))
-    return usable(name, windows, cut_off, found, _repeated(table)), cut_off
-
-
 def on_one_calendar(windows: Windows, cut_off: float | None) -> bool:
     """Day numbers with no `as_of` may count from each person's own first event."""
     return cut_off is not None or bool(np.median(windows.last_from) > _FIRST_SERIAL)
 
 
-def _repeated(table: Table) -> Bools:
-    """Two people may share their dates, so only a row with an identifier can be told to be a copy."""
-    repeated = np.zeros(len(table), dtype=bool)
-    for place, column in enumerate(table.columns):
-        if {"id", "uid", "uuid", "no", "case", "person"} & set(column.split("_")) and not table.holds_dates(place):
-            distinct = len(set(table.peek(place).tolist()))
-            if distinct == len(table):
-                break
-            if distinct >= 0.45 * len(table):
-                firsts = {tuple(row): at for at, row in reversed(list(enumerate(table.grid.tolist())))}
-                repeated[:] = table.peek(place) != ""
-                repeated[list(firsts.values())] = False
-                break
-    return repeated
+def _evident_days(windows: Windows) -> Floats:
+    """The delay that a row shows: its middle, or where its windows are wide, the nearest to 0 that they allow."""
+    shortest, longest = windows.last_from - windows.first_to, windows.last_to - windows.first_from
+    nearest = np.clip(0, shortest + 1, longest - 1)
+    return floats(np.where(longest - shortest <= _NARROW, windows.middles, np.where(nearest == 0, np.nan, nearest)))
+
+
+def _counted(windows: Windows, rows: Bools) -> str:
+    return plural(int(rows.sum()), "row")
 
 
 def usable(
-    name: str, windows: Windows, cut_off: float | None, found: Findings, repeated: Bools | None = None
+    name: str,
+    windows: Windows,
+    cut_off: float | None,
+    found: Findings,
+    left_out: Mapping[str, Bools] | None = None,
+    place: Place = _counted,
+    max_days: float | None = None,
+    key: str | None = None,
+    rows_a_date: int = 1,
 ) -> Windows:
-    first_from, first_to, last_from, last_to = windows
-    backwards = (first_to < first_from) | (last_to < last_from)
-    if name != "serial_interval":
+    """`left_out` are rows by their fate. `key` is the user's name for `max_days`, if not the delay's own."""
+    first_from, first_to, last_from, last_to = windows.ends
+    backwards, signed = (first_to < first_from) | (last_to < last_from), name == "serial_interval"
+    if not signed:
         # Two exact times may be the same; two whole days need not be in the same order as their starts.
         backwards |= np.where(last_to > last_from, last_to <= first_from, last_to < first_from)
-    late = np.maximum(first_from, last_from) >= (np.inf if cut_off is None else cut_off)
-    causes = {
-        "dropped: no date": np.isnan(first_from + first_to + last_from + last_to),
-        "dropped: duplicate": np.zeros(len(late), dtype=bool) if repeated is None else repeated,
-        "dropped: dates in the wrong order": backwards,
-        "dropped: a date after as_of": late,
-    }
-    kept, rows = np.ones(len(late), dtype=bool), {}
-    for cause, dropped in causes.items():
-        rows[cause], kept = int((kept & dropped).sum()), kept & ~dropped
-    rows = {"used": int(kept.sum())} | rows
-    found.add_rows("accounting", [{"source": name, "fate": fate, "rows": n} for fate, n in rows.items() if n])
-    if after := rows["dropped: a date after as_of"]:
+    limit, people = np.inf if cut_off is None else cut_off, windows.weights
+    kept, fates = np.ones(len(people), dtype=bool), dict[str, Bools]()
+
+    def drop(fate: str, rows: Bools) -> Bools:
+        fates[fate] = kept & rows
+        kept[rows] = False
+        return fates[fate]
+
+    for fate, rows in (left_out or {}).items():
+        drop(fate, rows)
+    drop("dropped: a count of 0", people == 0)
+    drop("dropped: no date", ~windows.complete)
+    wrong = drop("dropped: dates in the wrong order", backwards)
+    late = drop("dropped: a date after as_of", np.maximum(first_from, last_from) >= limit)
+    days = np.where(kept, _evident_days(windows), np.nan)
+    strays = strays_in(days, people, max_days, signed, rows_a_date)
+    drop("dropped: far longer than the rest" if max_days is None else "dropped: longer than max_days", strays.slips)
+    counts = {fate: int(rows.sum()) for fate, rows in ({"used": kept} | fates).items()}
+    found.add_rows("accounting", [{"source": name, "fate": fate, "rows": n} for fate, n in counts.items() if n])
+
+    def where(rows: Bools) -> str:
+        return "" if place is _counted else f" ({place(windows, rows)})"
+
+    if late.any():
         found.warnings.append(
-            f"{name}: {after:,} of {len(kept):,} rows have a date after as_of, and are left out. If the file was "
-            "extracted later, correct as_of."
+            f"{name}: {late.sum():,} of {len(kept):,} rows have a date after as_of, and are left out{where(late)}. If "
+            "the file was extracted later, correct as_of."
         )
-    if (wrong := rows["dropped: dates in the wrong order"]) > 0.05 * len(kept):
+    if people[wrong].sum() > 0.05 * people.sum():
         found.warnings.append(
-            f"{name}: {wrong:,} of {len(kept):,} rows have dates in the wrong order. Check the columns."
+            f"{name}: {wrong.sum():,} of {len(kept):,} rows have dates in the wrong order{where(wrong)}. Check the "
+            "columns."
         )
-    limit = np.inf if cut_off is None else cut_off
-    return Windows(
-        first_from[kept], np.minimum(first_to[kept], limit), last_from[kept], np.minimum(last_to[kept], limit)
-    )
+    if max_days is None:
+        said = stray_warnings(strays, days, people, lambda rows: place(windows, rows), key or f"delays.{name}.max_days")
+        found.warnings += [f"{name}: {warning}" for warning in said]
+    used = windows.where(kept)
+    return used._replace(first_to=np.minimum(used.first_to, limit), last_to=np.minimum(used.last_to, limit))

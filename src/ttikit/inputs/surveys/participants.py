@@ -15,7 +15,7 @@ from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import AgeGroup, Remarks, Survey
 from ttikit.reading.filtering import spelling
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, is_missing, parse_interval, parse_numbers, plain, quote
+from ttikit.reading.values import CellError, is_missing, is_unknown, parse_interval, parse_numbers, plain, quote
 
 ADULT_AGE = 18
 MAX_AGE = 125
@@ -29,7 +29,6 @@ WAVE = ("wave", "survey_wave", "wave_id", "wave_number", "panel_wave", "survey_r
 _AGE_WORDS = {"child": 9.0, "children": 9.0, "u18": 9.0, "adult": 45.0, "adults": 45.0, "o18": 45.0}
 _PER_YEAR = {"y": 1.0, "m": 12.0, "w": 52.18, "d": 365.25}
 _AGE_UNIT = re.compile(r"(?<=[\d+]) ?(years?|yrs?|y|months?|mths?|mos?|m|weeks?|wks?|w|days?|d)(?![a-z])\.?(?: old)?")
-_NO_AGE = ("unknown", "not known", "prefer not to answer", "prefer not to say", "don't know")
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def _bands(values: list[str]) -> list[tuple[float, float]]:
     bands = []
     for value in values:
         word = _in_years(plain(value).lower())
-        if is_missing(value) or word in _NO_AGE:
+        if is_missing(value) or is_unknown(value):
             band = math.nan, math.nan
         elif word in _AGE_WORDS:
             band = _AGE_WORDS[word], _AGE_WORDS[word]

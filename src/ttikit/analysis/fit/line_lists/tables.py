@@ -1,0 +1,43 @@
+"""A table of people, read so that no identifier reaches a message or a result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ttikit.analysis.fit.findings import Findings
+from ttikit.reading.choices import TableFile
+from ttikit.reading.filtering import WITHHELD, reworded
+from ttikit.reading.opening import Table, read_table
+from ttikit.reading.values import is_unknown
+
+
+def read_people(source: TableFile, identifying: Sequence[str], others: Sequence[str], found: Findings) -> Table:
+    """`identifying` and `others` are the columns that the config names."""
+    wanted, every_row = [*identifying, *others], source.model_copy(update={"where": None, "missing": ()})
+    table = read_table(source.file, expect=[*wanted, *(source.where or ())], choices=every_row, private=True)
+    # Any of them shows that the first row is a header, whose names a message may then offer.
+    for column in filter(table.find, wanted):
+        table.cells(column)
+    table = replace(table, identifying=identifying, withheld=found.withheld)
+    return table.blanking(source.missing).keeping(source.where or {})
+
+
+def names_in(table: Table, column: str | int) -> list[str | None]:
+    """Lists that were typed apart often differ in capitals."""
+    names = table.identifiers(column)
+    unknown = {name for name in set(names) if name and not name[-1].isdigit() and is_unknown(name)}
+    return [name.casefold() if name and name not in unknown else None for name in names]
+
+
+def without_identifiers(config: Mapping[str, Any], withheld: set[str]) -> dict[str, Any]:
+    """A config as a result may keep it."""
+
+    def shown(word: str) -> str:
+        return WITHHELD if word in withheld else word
+
+    def cleaned(key: str, value: Any) -> Any:
+        if key in ("where", "missing") and value:
+            return reworded(value, shown)
+        return without_identifiers(value, withheld) if isinstance(value, Mapping) else value
+
+    return {key: cleaned(key, value) for key, value in config.items()}

@@ -1,0 +1,145 @@
+"""Who infected whom, as numbered people with their infectors and onsets."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ttikit.analysis.fit.censored import Windows
+from ttikit.analysis.fit.config import Links
+from ttikit.analysis.fit.delays import FEWEST_ROWS
+from ttikit.analysis.fit.findings import Findings
+from ttikit.analysis.fit.line_lists.calendar import stray_cases
+from ttikit.analysis.fit.line_lists.imports import Imports, imports_in
+from ttikit.analysis.fit.line_lists.pairs import read_pairs
+from ttikit.analysis.fit.line_lists.tables import names_in, read_people
+from ttikit.analysis.fit.timings import AsOf, are_dates, cut_off_of, spans_of, usable
+from ttikit.core.arrays import Bools, Floats, Ints, floats
+from ttikit.core.errors import InputError
+from ttikit.core.wording import plural, row_list
+from ttikit.reading.choices import TableFile
+from ttikit.reading.opening import Table
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What the file of cases says of each person. `rows` is 0 for one who is not in it."""
+
+    file: str
+    rows: Ints
+    undated: Bools
+    imports: Imports
+
+    def place(self, people: Bools | Ints) -> str:
+        return f"{self.file}, {row_list(np.unique(self.rows[people]).tolist())}"
+
+
+@dataclass(frozen=True)
+class Tree:
+    """People are numbers from here on. `infectors` is -1 where none is known, and an onset NaN where none is."""
+
+    infectors: Ints
+    onsets: tuple[Floats, Floats] | None
+    cut_off: float | None
+    counted: str
+    listing: Listing | None = None
+    # Those whose infector is only the first of several.
+    unsure: list[int] = field(default_factory=list)
+
+    def serial_intervals(self, found: Findings, max_days: float | None = None) -> Windows | None:
+        if self.onsets is None:
+            return None
+        infectees = np.flatnonzero(self.infectors >= 0)
+        ends = np.array([self.infectors[infectees], infectees])
+        (first_from, first_to), (last_from, last_to) = ([end[people] for end in self.onsets] for people in ends)
+        windows = Windows(first_from, first_to, last_from, last_to)
+        links_each = np.bincount(ends[:, windows.complete].ravel(), minlength=len(self.infectors))
+
+        def place(_: Windows, links: Bools) -> str:
+            """Of a link's two people, one whose every link is odd. Where that is both or neither, both."""
+            odd = np.bincount(ends[:, links].ravel(), minlength=len(links_each))
+            suspicion = np.where(odd == links_each, odd, 0)[ends[:, links]]
+            suspects = ends[:, links][suspicion == suspicion.max(axis=0)]
+            return self.listing.place(suspects) if self.listing else plural(int(links.sum()), "link")
+
+        unsure = {"dropped: several possible infectors": np.isin(infectees, self.unsure)}
+        most = int(links_each.max(initial=1))
+        return usable("serial_interval", windows, self.cut_off, found, unsure, place, max_days, "links.max_days", most)
+
+    @property
+    def last_day(self) -> float:
+        if self.cut_off is not None:
+            return self.cut_off
+        return float(np.nanmax(self.onsets[1])) if self.onsets else np.inf
+
+
+def read_tree(links: Links, as_of: AsOf, found: Findings) -> Tree:
+    table = read_people(links, [links.infector, links.infectee], [], found)
+    cases = None if links.cases is None else _case_table(links, links.cases, found)
+    every_case = None if cases is None else cases.whole or cases
+    pairs = read_pairs(table, links, every_case, found)
+    if len(pairs.infectors) < FEWEST_ROWS:
+        fates = "; ".join(
+            f"{row['rows']:,} {row['fate']}" for row in found.tables["accounting"] if row["source"] == "links"
+        )
+        raise InputError(
+            f"too few rows: {table.name} has {len(pairs.infectors)} links, and at least {FEWEST_ROWS} are needed "
+            f"({fates or 'it is empty'})."
+        )
+    named = len(pairs.people)
+    counted = f"the {named:,} people in {table.name}"
+    if cases is None or every_case is None:
+        found.warnings.append(
+            f"Only {counted} are counted. Cases with no known link are missing, which makes spread look more even "
+            "than it is. Give everyone under links.cases."
+        )
+        found.notes.append(table.account())
+        return Tree(pairs.as_array(), None, None, counted)
+    for name in filter(None, names_in(cases, links.case_id or "")):
+        pairs.number(name)
+    counted += f" and {len(pairs.people) - named:,} more from {cases.name}" * (len(pairs.people) > named)
+    onsets, cut_off, listing = None, None, None
+    if links.onset:
+        places = np.array([pairs.people.get(name or "", -1) for name in names_in(every_case, links.case_id or "")])
+        files = (every_case, places), (table, np.array(pairs.infectees))
+        imports = imports_in(files, links.imported, len(pairs.people))
+        onsets, cut_off, listing = _onsets(every_case, links.onset, places, imports, as_of, found)
+    found.notes += [table.account(), cases.account()]
+    return Tree(pairs.as_array(), onsets, cut_off, counted, listing, sorted(pairs.unsure))
+
+
+def _case_table(links: Links, source: TableFile, found: Findings) -> Table:
+    shared = {key: getattr(links, key) for key in ("missing", "date_order", "encoding") if not getattr(source, key)}
+    others = [links.onset] if links.onset else []
+    return read_people(source.model_copy(update=shared), [links.case_id or ""], others, found)
+
+
+def _onsets(
+    cases: Table, column: str, places: Ints, imports: Imports, as_of: AsOf, found: Findings
+) -> tuple[tuple[Floats, Floats], float | None, Listing]:
+    """`places` is the person of each row, or -1."""
+    dated, size = are_dates(cases, [column]), len(imports.people)
+    ends = floats(spans_of(cases, [column], dated, found)[0])
+    known = np.flatnonzero((places >= 0) & np.isfinite(ends[0]))[::-1]
+    if not len(known):
+        raise InputError(f"nobody in {cases.name} has a date in this column.", "onset")
+    onsets, rows = np.full((2, size), np.nan), np.zeros(size, dtype=np.int64)
+    rows[places[places >= 0]] = cases.rows[places >= 0]
+    onsets[:, places[known]], rows[places[known]] = ends[:, known], cases.rows[known]
+    listing = Listing(cases.name, rows, (rows > 0) & np.isnan(onsets[0]), imports)
+    if (others := known[onsets[0, places[known]] != ends[0, known]]).size:
+        found.warnings.append(
+            f"{cases.name} gives more than one onset for {len(np.unique(places[others])):,} of its people. The first "
+            f"is used, and not {row_list(sorted(cases.rows[others].tolist()))}."
+        )
+    cut_off = cut_off_of(as_of, dated, cases.name)
+    if cut_off is not None and (late := onsets[0] >= cut_off).any():
+        if not (onsets[0] < cut_off).any():
+            raise InputError(f"every onset in {cases.name} is after as_of. Set as_of to the day of the extract.")
+        found.warnings.append(
+            f"links: {late.sum():,} of {size:,} people have an onset after as_of, and are left out "
+            f"({listing.place(late)})."
+        )
+    strays, warnings = stray_cases(onsets[0], np.ones(size), cut_off is not None, listing.place, "onset")
+    onsets[:, strays] = np.nan
+    found.warnings += warnings
+    return (onsets[0], onsets[1]), cut_off, listing
