@@ -199,3 +199,51 @@ def test_a_bad_where_names_nobody(line_list, where, message):
     with pytest.raises(InputError, match=message) as caught:
         line_list(AREAS, where=where)
     assert not any(f"SECRET{n}" in str(caught.value) for n in range(5))
+
+
+@pytest.mark.parametrize(
+    ("header", "keys"),
+    [
+        ("id,date,onset", {"onset": "onset"}),
+        ("id,date,born", {}),
+        ("id,date,x", {"where": {"date": {"to": "2021-03-31"}}}),
+    ],
+)
+@pytest.mark.parametrize(
+    "rows", ["a,01/03/2021,27/02/2021\nb,08/03/2021,01/03/2021", "a,3/1/21 9:30,2/27/21 14:00\nb,3/8/21 9:30,"]
+)
+def test_another_column_settles_the_order_of_dates(line_list, header, keys, rows):
+    result = line_list(f"{header}\n{rows}\n", **keys)
+    assert traced(result) == [1, 1]
+    assert said(result.notes, "could be read either way", header.split(",")[-1])
+
+
+def test_columns_that_disagree_settle_nothing(line_list):
+    with pytest.raises(InputError, match="date_order"):
+        line_list("id,date,a,b\nx,01/03/2021,27/02/2021,02/27/2021\n")
+
+
+@pytest.mark.parametrize("word", ["Unknown", "NOT_RECORDED", "not known", "?"])
+def test_a_word_for_unknown_is_no_person_or_date(line_list, word):
+    result = line_list(THREE + f"{word},2021-03-02\nd,{word}\n")
+    assert traced(result) == [2, 1]
+    assert {"dropped: no identifier", "dropped: no date"} <= set(result.tables["accounting"].fate)
+
+
+def test_a_date_some_weeks_late_is_named(line_list):
+    rows = "".join(f"p{n},2021-03-{1 + n % 14:02}\n" for n in range(70))
+    result = line_list(f"id,date\n{rows}x,2021-04-11\n", periods={"days": 7})
+    assert said(result.warnings, "data row 71", "periods.count = 2")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"where": {"name": {"not": "SECRET1"}}},
+        {"where": {"Source ID": ["SECRET2", "x"]}},
+        {"missing": ["SECRET3", -99]},
+    ],
+)
+def test_the_configs_own_identifiers_stay_out_of_the_result(line_list, keys):
+    rows = "".join(f"SECRET3{n or ''},2021-03-01,SECRET{n},SECRET2\n" for n in range(9))
+    assert "SECRET" not in line_list(f"id,date,name,Source ID\n{rows}", **keys).to_json()

@@ -89,7 +89,7 @@ def periods(
             ledger.notes.append(f"The canna model also needs {name}: add [{section}], a series or a constant.")
     return Result(
         "periods",
-        settings,
+        settings.without(ledger.withheld),
         {"periods": calendar.count, "rows_read": sum(ledger.read.values())},
         tables={"periods": _table(calendar, regions, columns, settings.source), "accounting": ledger.accounting()},
         notes=ledger.notes,

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from ttikit.core.errors import InputError
 from ttikit.reading.dates import DateOrder, is_date, parse_dates
-from ttikit.reading.values import MISSING_MARKS, CellError, is_missing, parse_flags, plain
+from ttikit.reading.values import MISSING_MARKS, UNKNOWN_WORDS, CellError, is_missing, is_unknown, parse_flags, plain
 from ttikit.records.database import Database, literal
 from ttikit.records.ledger import Ledger, day_number
 from ttikit.records.sources import VOCABULARY, Cases, Contacts
@@ -18,7 +18,6 @@ MAX_REGIONS = 5000
 
 _DATES = ("date", "onset", "exposure")
 _YES_OR_NO = ("symptomatic", "household", "reached", "confirmation")
-_UNRECORDED = re.compile(r"unknown|unk|missing|not(?:known|reported|recorded|stated|available|applicable)|\?")
 # No date is written so.
 _NINES = re.compile(r"-9+|99+")
 _OR_MISSING = "If it means that nothing was recorded, list it under `missing`."
@@ -35,9 +34,13 @@ def digest(column: str) -> str:
     text = f"(CASE WHEN {untidy} THEN {trimmed} ELSE {column} END)"
     # pandas adds `.0` to whole numbers in a column with a gap, which would then match nobody in the other list.
     whole = rf"CASE WHEN ends_with({text}, '.0') THEN regexp_replace({text}, '^(\d+)\.0$', '\1') ELSE {text} END"
-    marks = sorted({*MISSING_MARKS, "unknown"})
-    lengths = ", ".join(map(str, sorted({len(mark.encode()) for mark in marks})))
-    missing = f"(strlen({text}) IN ({lengths}) AND lower({text}) IN ({', '.join(map(literal, marks))}))"
+    marks = sorted({*MISSING_MARKS, *(word.replace(" ", gap) for word in UNKNOWN_WORDS for gap in (" ", "_", "-", ""))})
+    # Lowering every identifier is slow too, so only those as long as a mark with the same initial are.
+    shapes = sorted({len(m.encode()) * 256 + ord(m[:1] or "\0") for mark in marks for m in (mark, mark.upper())})
+    listed = ", ".join(map(literal, marks))
+    missing = (
+        f"(list_contains({shapes}, strlen({text}) * 256 + ascii({text})) AND list_contains([{listed}], lower({text})))"
+    )
     return f"CASE WHEN {missing} THEN NULL ELSE md5_number({whole}) END"
 
 
@@ -83,7 +86,11 @@ def coded(
         else:
             values, table = distinct[role], f"{view.sql}_{role}"
             try:
-                codes = _codes(role, values, source, regions)
+                codes = (
+                    _days(db, view, values, source.date_order)
+                    if role in _DATES
+                    else _codes(role, values, source, regions)
+                )
             except CellError as error:
                 place = view.locate(db, role, f"{_text(role)} = ?", error.value)
                 raise InputError(f"{place}: {error.reason}") from None
@@ -112,7 +119,7 @@ def report_unrecorded(db: Database, view: View, distinct: Mapping[str, list[str]
 
 
 def _is_unrecorded_date(value: str) -> bool:
-    return bool(_UNRECORDED.fullmatch(word(value)) or _NINES.fullmatch(plain(value).removesuffix(".0")))
+    return is_unknown(value) or bool(_NINES.fullmatch(plain(value).removesuffix(".0")))
 
 
 def word(value: str) -> str:
@@ -121,8 +128,6 @@ def word(value: str) -> str:
 
 
 def _codes(role: str, values: list[str], source: Cases | Contacts, regions: Mapping[str, int]) -> list[int | None]:
-    if role in _DATES:
-        return _days(values, source.date_order)
     if role == "region":
         return [regions.get(value) for value in values]
     keys = VOCABULARY.get(role, ())
@@ -146,8 +151,6 @@ def _unlisted(role: str, value: str) -> int | None:
         return None
     keys = " or ".join(f"values.{key}" for key in VOCABULARY.get(role, ()))
     if role in _YES_OR_NO:
-        if _UNRECORDED.fullmatch(word(value)):
-            return None
         try:
             flag = parse_flags([value])[0]
         except CellError:
@@ -159,10 +162,11 @@ def _unlisted(role: str, value: str) -> int | None:
     raise CellError(value, f"this value is not known. List it under {keys}. {_OR_MISSING}")
 
 
-def _days(values: list[str], order: DateOrder | None) -> list[int | None]:
+def _days(db: Database, view: View, values: list[str], order: DateOrder | None) -> list[int | None]:
     values = ["" if _is_unrecorded_date(value) else value for value in values]
     try:
-        return [None if day is None else day_number(day) for day in parse_dates(values, order)]
+        days = view.witness.settling(db, lambda order: parse_dates(values, order), order)
+        return [None if day is None else day_number(day) for day in days]
     except CellError as error:
         if not is_date(error.value):
             reason = f"this is not a date. Write dates as 2021-03-31. {_OR_MISSING}"

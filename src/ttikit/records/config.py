@@ -1,12 +1,9 @@
 """The file that names an agency's exports and says how to read them."""
 
-import datetime
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
-
-from pydantic import BeforeValidator
+from typing import Any, Literal, TypeVar
 
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
@@ -15,6 +12,7 @@ from ttikit.core.result import check_format_version
 from ttikit.reading import files
 from ttikit.reading.choices import Choices, Place
 from ttikit.reading.documents import read_document
+from ttikit.reading.filtering import WITHHELD, reworded
 from ttikit.records import sources
 from ttikit.records.columns import Constants, PlainSeries
 
@@ -24,18 +22,8 @@ MAX_PERIODS = 5000
 S = TypeVar("S", bound=Choices)
 
 
-def _iso(value: Any) -> str:
-    try:
-        return datetime.date.fromisoformat(str(value)).isoformat()
-    except ValueError:
-        raise InputError(f"must be a date such as 2021-03-31, not {str(value)!r:.40}.") from None
-
-
-Day = Annotated[str, BeforeValidator(_iso)]
-
-
 class Periods(BaseParameters):
-    start: Day | None = setting(None, "The first day; by default the first in the line lists.")
+    start: sources.Day | None = setting(None, "The first day; by default the first in the line lists.")
     days: int = number(14, "The length of a period.", "days", ge=1, le=366)
     count: int | None = number(None, "By default, enough to hold the line lists.", "periods", ge=1, le=MAX_PERIODS)
 
@@ -82,6 +70,19 @@ class Config(sources.Reading):
         """The source, with the config's way of reading files wherever it has none of its own."""
         keys = [key for key in ("date_order", "encoding", "decimal") if getattr(source, key, "") is None]
         return source.model_copy(update={key: getattr(self, key) for key in keys})
+
+    def without(self, words: set[str]) -> "Config":
+        """For a result, with these words withheld from each line list's `where` and `missing`."""
+
+        def shown(word: str) -> str:
+            return WITHHELD if word in words else word
+
+        changes = {}
+        for name in ("godata", "cases", "contacts") if words else ():
+            if source := getattr(self, name):
+                where = source.where and {column: reworded(kept, shown) for column, kept in source.where.items()}
+                changes[name] = source.model_copy(update={"where": where, "missing": tuple(map(shown, source.missing))})
+        return self.model_copy(update=changes)
 
 
 def load_config(config: str | os.PathLike[str] | Mapping[str, Any]) -> Config:

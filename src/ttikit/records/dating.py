@@ -1,7 +1,8 @@
-"""The days that a series' date cells name: one day, a range, or a week."""
+"""The days that a series' date cells name: one day, a range, a day number, or a week or month."""
 
 import re
-from datetime import date, timedelta
+from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from ttikit.reading.dates import DateOrder, is_date, parse_dates
 from ttikit.reading.table import Table
 from ttikit.reading.values import CellError, is_missing, plain, quote
 from ttikit.records import headings
-from ttikit.records.ledger import day_number
+from ttikit.records.ledger import Calendar, day_number
+from ttikit.records.period_columns import named_spans
+from ttikit.records.period_names import names_week
 from ttikit.records.sources import Dated, Spanned
 
 _BETWEEN = re.compile(r"\s+(?:to|through|until)\s+|\s*[-–—/]\s*", re.IGNORECASE)
@@ -21,33 +24,95 @@ _WEEK_OF = re.compile(
     r":? ?(?P<day>.+)",
     re.IGNORECASE,
 )
-_YEAR, _WEEK, _MARK = r"(?P<year>(?:19|20)\d\d)", r"(?P<week>\d\d?)", r"(?:week|wk|kw|w)[ .]*"
-_MARKED_WEEKS = (re.compile(rf"{_YEAR}[-/_, ]*{_MARK}{_WEEK}"), re.compile(rf"{_MARK}{_WEEK}[-/_, ]+{_YEAR}"))
-# These could be months, so the column's name must say that they are weeks.
-_BARE_WEEKS = (re.compile(rf"{_YEAR}[-/_ ]?{_WEEK}"), re.compile(rf"{_WEEK}[-/_ ]{_YEAR}"))
-_WEEK_ALONE = re.compile(rf"(?:{_MARK})?{_WEEK}(?:\.0)?")
-_WEEK_KINDS = {"iso": "ISO weeks, from Monday", "mmwr": "MMWR weeks, from Sunday"}
+# As DHIS2 names them: Week 10 2031-03-03 - 2031-03-09.
+_LABELLED_RANGE = re.compile(
+    r"(?:\d{4}[- ]?)?(?:bi-?|epi ?)?(?:week|wk|w) ?\d\d?[\s:,(-]+(?P<range>.+?)\)?", re.IGNORECASE
+)
+# The middle of a window may be a half day.
+_COUNTED = re.compile(r"(?:(?P<day>day|d|t)|(?P<week>week|wk|w))?[ _]?(?P<number>-?\d{1,5})(?:[.,](?:5|0{1,2}))?")
 
 
 def names_days(cell: str) -> bool:
-    return bool(_numbered_week(cell, False)) or all(map(is_date, _ends(cell)))
+    return names_week(cell) or all(map(is_date, _ends(cell)))
 
 
-def row_dates(name: str, table: Table, source: Dated) -> tuple[Floats, Floats, str]:
-    """Each row's date, its last day if the file gives one, and the reading in words if they are weeks."""
-    if (weeks := _weeks(name, table, source)) is not None:
-        if isinstance(source, Spanned) and (source.end or source.days not in (None, 7)):
-            raise InputError("its dates are weeks, so leave out `end` and `days`.", name)
-        return weeks, weeks + 6, _WEEK_KINDS[source.weeks]
-    first, last = _days(table, source.date, source.date_order)
-    if isinstance(source, Spanned):
-        if not np.isnan(last).all() and (source.end or source.days or source._changed("dated")):
-            raise InputError("its dates are ranges, so leave out `end`, `days` and `dated`.", name)
-        if source.end:
-            last = _days(table, source.end, source.date_order)[0]
+def row_dates(name: str, table: Table, source: Dated, calendar: Calendar) -> tuple[Floats, Floats, str]:
+    """Each row's date, its last day if the file gives one, and the reading in words if they are not plain dates."""
+    end = source.end if isinstance(source, Spanned) else None
+    if source.first_day:
+        first, last, reading = _counted_days(table, source.date, source.first_day)
+    elif spans := named_spans(table, source, calendar):
+        first, last = np.array([span[:2] if span else (np.nan, np.nan) for span in spans], float).T
+        reading = " and ".join(dict.fromkeys(span.kind for span in spans if span))
+    else:
+        _refuse_day_numbers(table, source.date)
+        (first, last), reading = _days(table, source.date, source.date_order), ""
+        if source.months and np.isnan(last).all():
+            (first, last), reading = _whole_months(first), "calendar months"
+    if "weeks" in source.model_fields_set and "weeks" not in reading:
+        raise InputError(f"column '{source.date}' holds no week numbers such as 2021-W09.", f"{name}.weeks")
+    if source.months and "months" not in reading:
+        raise InputError(f"does not fit column '{source.date}', so leave it out.", f"{name}.months")
+    if isinstance(source, Spanned) and not np.isnan(last).all():
+        if "weeks" in reading:
+            if end or source.days not in (None, np.nanmax(last - first) + 1):
+                raise InputError("its dates are weeks, so leave out `end` and `days`.", name)
+        elif end or source.days or source._changed("dated"):
+            raise InputError(f"its dates are {reading or 'ranges'}, so leave out `end`, `days` and `dated`.", name)
+    if end:
+        last = (
+            _counted_days(table, end, source.first_day) if source.first_day else _days(table, end, source.date_order)
+        )[0]
     for index in np.flatnonzero(last < first)[:1]:
         raise table.error(index, source.date, "this row ends before it starts.")
-    return first, last, ""
+    return first, last, reading
+
+
+def _whole_months(days: Floats) -> tuple[Floats, Floats]:
+    months = np.nan_to_num(days).astype(np.int64).astype("M8[D]").astype("M8[M]")
+    first, after = (np.where(np.isnan(days), np.nan, m.astype("M8[D]").astype(np.int64)) for m in (months, months + 1))
+    return first, after - 1
+
+
+def _counted(cell: str) -> re.Match[str] | None:
+    return _COUNTED.fullmatch(plain(cell).lower())
+
+
+def _refuse_day_numbers(table: Table, column: str) -> None:
+    cells = table.cells(column).tolist()
+    distinct = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
+    if not distinct or is_date(distinct[0]):
+        return
+    numbers = [int(match["number"]) for match in map(_counted, distinct) if match]
+    if 2 * len(numbers) > len(distinct) and not all(1900 <= number < 2100 for number in numbers):
+        zero = " The file has a day 0, which is the day before that." * (0 in numbers)
+        reason = f"these are day numbers, not dates. Give the date of day 1, as in first_day = 2021-03-01.{zero}"
+        raise table.error(cells.index(distinct[0]), column, reason)
+
+
+def _counted_days(table: Table, column: str, first_day: str) -> tuple[Floats, Floats, str]:
+    """Days that are numbered from `first_day`, or weeks if the column says so."""
+
+    def parse(cells: list[str]) -> list[tuple[float, bool]]:
+        found = []
+        for cell in cells:
+            match = _counted(cell)
+            if not match and not is_missing(cell):
+                raise CellError(cell, f"{quote(cell)} is not a day number. `first_day` is only for a column of those.")
+            weekly = bool(match and (match["week"] or (counts_weeks and not match["day"])))
+            found.append((float(match["number"]) if match else np.nan, weekly))
+        return found
+
+    counts_weeks = headings.says_week(column) and not headings.says_day(column)
+    numbers, weekly = np.array(table.parse(column, parse), float).reshape(-1, 2).T
+    if headings.says_month(column):
+        raise InputError(f"{table.name}: column '{column}' holds months, so give `year` and not `first_day`.")
+    start = day_number(date.fromisoformat(first_day))
+    if weekly.any():
+        first = start + 7 * (numbers - 1)
+        return first, first + 6, f"numbered weeks, with week 1 from {first_day}"
+    zero = f" and day 0 on {np.datetime64(start - 1, 'D')}" * bool((numbers == 0).any())
+    return start + numbers - 1, np.full(len(table), np.nan), f"day numbers, with day 1 on {first_day}{zero}"
 
 
 def _ends(cell: str) -> list[str]:
@@ -56,6 +121,9 @@ def _ends(cell: str) -> list[str]:
         return [cell]
     if week := _WEEK_OF.fullmatch(cell):
         return [week["day"]]
+    labelled = _LABELLED_RANGE.fullmatch(" ".join(cell[:100].split()))
+    if labelled and len(ends := _ends(labelled["range"])) == 2:
+        return ends
     for mark in _BETWEEN.finditer(cell[:100]):
         first, last = cell[: mark.start()], cell[mark.end() :]
         if is_date(first) and is_date(last):
@@ -64,14 +132,14 @@ def _ends(cell: str) -> list[str]:
 
 
 def _days(table: Table, column: str, order: DateOrder | None) -> tuple[Floats, Floats]:
-    def parse(cells: list[str], evidence: list[str]) -> list[tuple[float, float]]:
+    def parse(cells: list[str], order: DateOrder | None, evidence: Sequence[str] = ()) -> list[tuple[float, float]]:
         parts = {cell: [] if is_missing(cell) else _ends(cell) for cell in (*cells, *evidence)}
         flat = [part for ends in parts.values() for part in ends]
         try:
             days = dict(zip(flat, parse_dates(flat, order), strict=True))
         except CellError as error:
             cell = next((cell for cell in cells if error.value in parts[cell]), cells[0])
-            raise CellError(cell, error.reason) from None
+            raise type(error)(cell, error.reason) from None
         numbers = {text: np.nan if day is None else float(day_number(day)) for text, day in days.items()}
         spans = []
         for cell in cells:
@@ -82,57 +150,12 @@ def _days(table: Table, column: str, order: DateOrder | None) -> tuple[Floats, F
         return spans
 
     try:
-        spans = table.parse(column, lambda cells: parse(cells, []))
+        spans = table._parse_dates(column, parse, order)
     except InputError:
         if table.whole is None:
             raise
         # Rows left out by `where` may settle whether the day comes first.
         others = [cell for cell in set(table.whole.peek(column)) if all(map(is_date, _ends(cell)))]
-        spans = table.parse(column, lambda cells: parse(cells, others))
+        spans = table.parse(column, lambda cells: parse(cells, order, others))
     first, last = np.array(spans).reshape(-1, 2).T
     return first, last
-
-
-def _numbered_week(cell: str, bare: bool) -> tuple[int, int] | None:
-    text = plain(cell).lower().removesuffix(".0")
-    for pattern in (*_MARKED_WEEKS, *(_BARE_WEEKS if bare else ())):
-        if match := pattern.fullmatch(text):
-            return int(match["year"]), int(match["week"])
-    return None
-
-
-def _weeks(name: str, table: Table, source: Dated) -> Floats | None:
-    """The first day of each row's week, if the column holds week numbers."""
-    cells = ["" if is_missing(cell) else cell for cell in table.cells(source.date)]
-    sample = next(filter(None, cells), "")
-    weekly = headings.says_week(source.date) or "weeks" in source.model_fields_set
-    if source.year or (weekly and _WEEK_ALONE.fullmatch(plain(sample).lower())):
-        column = source.year or table.find("year", "iso_year", "mmwr_year", "epi_year", "jahr", "année", "año", "ano")
-        if column is None:
-            reason = f"{quote(sample)} is a week number. Name the column with its year as `year`."
-            raise table.error(cells.index(sample), source.date, reason)
-        years = table.numbers(column, missing_ok=True, minimum=1900, maximum=2099)
-        found = [_WEEK_ALONE.fullmatch(plain(cell).lower()) for cell in cells]
-        weeks = [(int(y), int(w["week"])) if w and y > 0 else None for y, w in zip(years, found, strict=True)]
-    elif _numbered_week(sample, weekly):
-        weeks = [_numbered_week(cell, weekly) for cell in cells]
-    elif "weeks" in source.model_fields_set:
-        raise InputError(f"column '{source.date}' holds no week numbers such as 2021-W09.", f"{name}.weeks")
-    else:
-        return None
-    starts = np.full(len(cells), np.nan)
-    for index, (cell, week) in enumerate(zip(cells, weeks, strict=True)):
-        if week:
-            starts[index] = _first_week(week[0], source.weeks) + 7 * (week[1] - 1)
-            if not week[1] or starts[index] >= _first_week(week[0] + 1, source.weeks):
-                reason = f'{week[0]} has no {source.weeks.upper()} week {week[1]}. Is `weeks` "iso" or "mmwr"?'
-                raise table.error(index, source.date, reason)
-        elif cell:
-            raise table.error(index, source.date, f"{quote(cell)} is not a week with a year, such as 2021-W09.")
-    return starts
-
-
-def _first_week(year: int, kind: str) -> int:
-    """Both kinds of week 1 hold 4 January."""
-    fourth = date(year, 1, 4)
-    return day_number(fourth - timedelta(days=(fourth.weekday() + (kind == "mmwr")) % 7))

@@ -11,6 +11,7 @@ from ttikit.records import sources
 from ttikit.records.columns import COUNTS, MAXIMUM
 from ttikit.records.config import Config
 from ttikit.records.ledger import Calendar, Ledger
+from ttikit.records.rt_estimates import Rt, read_rt
 from ttikit.records.running_totals import are_running_totals
 from ttikit.records.series import Binned, Rows
 from ttikit.records.series_files import open_series
@@ -35,7 +36,7 @@ class Deriver:
             if series and column in COUNTS:
                 yield f"series.{column}", column, self._plain(column, series)
         if config.r:
-            yield "r", "rt_observed", self._r(config.r)
+            yield "r", "rt_observed", self.rt(config.r).central
         if config.ppv:
             yield "ppv", "lfd_ppv", self._ppv(config.ppv)
         if config.attack_rates:
@@ -51,7 +52,8 @@ class Deriver:
     def _read(self, name: str, source: sources.Dated, *keys: str) -> Rows:
         columns = {key: getattr(source, key, None) for key in (*keys, "end")}
         source = self.config.completed(source)
-        return Rows(name, source, open_series(name, source, columns, self.ledger), self.calendar, self.ledger)
+        file = open_series(name, source, columns, self.calendar, self.ledger)
+        return Rows(name, source, file, self.calendar, self.ledger)
 
     def _counts(self, rows: Rows, source: sources.OneValue, values: Floats) -> Binned:
         """Each period's total, from running totals or from counts for a day, a window or a row."""
@@ -78,22 +80,8 @@ class Deriver:
         self.ledger.notes.append(f"infections are those of {source.lag} days earlier; overlapping rows are averaged.")
         return self._counts(rows, source, values)
 
-    def _r_rows(self, source: sources.Ranges) -> tuple[Rows, Floats, Floats]:
-        rows = self._read("r", source, "lower", "upper")
-        lower, upper = (rows.numbers(column, MAXIMUM["rt_observed"]) for column in (source.lower, source.upper))
-        for index in np.flatnonzero(lower > upper)[:1]:
-            raise rows.table.error(index, source.lower, "the lower bound is above the upper.")
-        return rows, lower, upper
-
-    def r_range(self, source: sources.Ranges) -> list[Binned]:
-        """The lower bound in each period, and the upper."""
-        rows, lower, upper = self._r_rows(source)
-        return rows.gather("level", lower, upper)
-
-    def _r(self, source: sources.Ranges) -> Binned:
-        rows, lower, upper = self._r_rows(source)
-        self.ledger.notes.append("rt_observed is the midpoint of each range, averaged over the period's days.")
-        return rows.gather("level", (lower + upper) / 2)[0]
+    def rt(self, source: sources.Ranges) -> Rt:
+        return read_rt(self._read("r", source, "value", "lower", "upper"), source)
 
     def _ppv(self, source: sources.Ppv) -> Binned:
         """A.3, equation 10."""

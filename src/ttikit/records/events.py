@@ -82,6 +82,7 @@ def load_events(db: Database, config: Config, ledger: Ledger, advance: Callable[
         view, earlier = views[name], db.value("SELECT count(*) FROM events")
         ledger.warnings.extend(guess_warnings(view.file, view.guessed_encoding, distinct[name].get("region", ())))
         query = coded(db, view, source, distinct[name], {cell: places[region] for cell, region in names.items()})
+        ledger.notes += [f"{name}: {said}" for said in view.witness.said]
         report_unrecorded(db, view, distinct[name], ledger)
         if isinstance(source, Cases):
             _load_cases(db, source, query, any(getattr(other, "index_case", None) for other in lists.values()))

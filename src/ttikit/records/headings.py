@@ -10,6 +10,8 @@ _AVERAGED = re.compile(r"\b(?:average|averaged|avg|mean|smoothed|ma)\b")
 _DAILY = re.compile(r"\b(?:daily|(?:per|a|each) ?day)\b|(?<!\d )(?<!seven )\bday$")
 _WEEKLY = re.compile(r"\b(?:weekly|week|wk|seven days?)\b")
 _FORTNIGHTLY = re.compile(r"\b(?:fortnight|fortnightly|bi ?weekly|(?:2|two) weeks?)\b")
+_DAY = re.compile(r"\bdays?\b")
+_MONTHLY = re.compile(r"\b(?:monthly|(?:per|each) month)\b")
 _DAYS = re.compile(r"\b(7|14|28) (?:days?|d)\b")
 # `Deaths within 28 days` and `reached in 7 days` say who is counted, not over how long.
 _DEADLINE = re.compile(r"\b(?:within|after|in|by|under|over) (?:\d+|a|one|two|seven) ")
@@ -30,6 +32,26 @@ def says_start(header: str) -> bool:
 
 def says_week(header: str) -> bool:
     return bool(re.search(r"week|\bwk\b|semaine|semana|woche|\bkw\b", _words(header)))
+
+
+def says_month(header: str) -> bool:
+    return bool(
+        re.search(r"month|\b(?:mon|mth|mm|yyyy ?mm|ym|mois|mes|mês|mese|monat)\b", _words(header))
+    ) and not _DAY.search(_words(header))
+
+
+def says_quarter(header: str) -> bool:
+    return bool(re.search(r"quarter|\bqtr\b", _words(header)))
+
+
+def says_day(header: str) -> bool:
+    """Whether a column's numbers are days, even if it speaks of weeks, as `week_start` does."""
+    return bool(_DAY.search(_words(header))) or says_start(header) or says_end(header)
+
+
+def says_monthly_total(header: str) -> bool:
+    words = _words(header)
+    return bool(_MONTHLY.search(words)) and not _AVERAGED.search(words) and days_counted(header) is None
 
 
 def says_running_total(header: str) -> bool:

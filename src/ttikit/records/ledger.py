@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from ttikit.core.arrays import Bools
+from ttikit.core.arrays import Bools, Floats
 from ttikit.records.regions import RegionNames
 
 LEFT_OUT = "dropped: left out by `where`"
@@ -35,6 +35,10 @@ class Calendar:
     def starts(self) -> NDArray[np.datetime64]:
         return (self.start + self.days * np.arange(self.count)).astype("datetime64[D]")
 
+    def reaches(self, first: Floats, last: Floats, lag: int) -> Bools:
+        """Which spans have a day in the periods, once moved later by `lag`. A span with no last day has one day."""
+        return np.asarray((np.fmax(first, last) + lag >= self.start) & (first + lag < self.start + self.length))
+
     def name(self, chosen: Bools) -> str:
         """The chosen periods, for a message."""
         starts = [str(day) for day in self.starts[chosen]]
@@ -52,6 +56,8 @@ class Ledger:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     regions: RegionNames = field(default_factory=RegionNames)
+    # The config's own words that may identify someone, and so stay out of the result.
+    withheld: set[str] = field(default_factory=set)
 
     def add(self, source: str, fate: str, rows: int) -> None:
         if rows:

@@ -4,13 +4,17 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
+import pandas as pd
+
 from ttikit.core import progress
 from ttikit.core.errors import InputError
 from ttikit.records.config import Config
 from ttikit.records.database import Database, scratch
 from ttikit.records.episodes import Kind, day_of, kind_of
 from ttikit.records.events import MAX_DELAY_DAYS, load_events
-from ttikit.records.ledger import Ledger
+from ttikit.records.ledger import Ledger, day_number
+from ttikit.records.strays import last_usual_day, places_dated, usual_range
+from ttikit.records.views import View
 
 WINDOW_DAYS = 28
 _RATE_DAYS = 14
@@ -46,15 +50,10 @@ def recent_counts(config: Config, as_of: int | None, follow_up: int, threads: in
         daily = dict[int, int](db.rows("SELECT day, count(*) FROM found GROUP BY day ORDER BY day"))
         if not daily:
             raise InputError("no row of the cases has a usable person and date.")
-        recent = Recent(_last_day(daily, config) if as_of is None else as_of)
+        recent = Recent(_last_day(db, loaded.views["cases"], daily, config, as_of, ledger))
         recent.cases_by_day = {day: cases for day, cases in daily.items() if day <= recent.last_day}
-        if late := sum(cases for day, cases in daily.items() if day > recent.last_day):
-            end = "as_of" if as_of is not None else f"{_EPOCH + timedelta(recent.last_day)}, taken as the records' end"
-            ledger.warnings.append(
-                f"records: {late:,} of {sum(daily.values()):,} cases have a date after {end}, and are left out."
-                + " Set as_of to choose another day." * (as_of is None)
-            )
-        days = min(_RATE_DAYS, recent.last_day - min(daily) + 1)
+        # A stray early date would make a list of a few days pass for a longer one.
+        days = min(_RATE_DAYS, recent.last_day - usual_range(pd.Series(daily))[0] + 1)
         cases = db.value(
             f"SELECT count(*) FROM found WHERE day BETWEEN {recent.last_day - days + 1} AND {recent.last_day}"
         )
@@ -74,20 +73,26 @@ def recent_counts(config: Config, as_of: int | None, follow_up: int, threads: in
     return recent
 
 
-def _last_day(daily: dict[int, int], config: Config) -> int:
+def _last_day(
+    db: Database, view: View, daily: dict[int, int], config: Config, as_of: int | None, ledger: Ledger
+) -> int:
     """The last case's day, or the end of the config's periods, so that counts and series describe the same weeks."""
-    days, total, later = list(daily), sum(daily.values()), 0
-    last = days[-1]
-    # A few stray dates, long after the rest, must not pass for the end of the records.
-    for earlier, day in zip(days[-2::-1], days[::-1], strict=False):
-        later += daily[day]
-        if later > total / 50:
-            break
-        if day - earlier > _RATE_DAYS:
-            last = earlier
-    periods = config.periods
-    if periods.start and periods.count:
-        return min(last, (date.fromisoformat(periods.start) - _EPOCH).days + periods.days * periods.count - 1)
+    periods, usual = config.periods, last_usual_day(daily)
+    last = usual if as_of is None else as_of
+    if as_of is None and periods.start and periods.count:
+        last = min(last, day_number(date.fromisoformat(periods.start)) + periods.days * periods.count - 1)
+    strays = places_dated(db, [view], f"> {usual}") if usual < max(daily) and usual <= last else []
+    if strays and any(usual < day <= last for day in daily):
+        ledger.warnings.append(
+            f"records: {strays[0]}: this date comes well after the others, which stop on {_EPOCH + timedelta(usual)}. "
+            "If it is a slip, as_of is too late, and cases a day are too low."
+        )
+    if late := sum(cases for day, cases in daily.items() if day > last):
+        end = "as_of" if as_of is not None else f"{_EPOCH + timedelta(last)}, taken as the records' end"
+        said = f"records: {late:,} of {sum(daily.values()):,} cases have a date after {end}, and are left out."
+        if as_of is None:
+            said += "".join(f" See {place}." for place in strays) + " Set as_of to choose another day."
+        ledger.warnings.append(said)
     return last
 
 

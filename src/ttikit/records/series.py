@@ -131,6 +131,7 @@ class Rows:
     def _account(self, fates: list[str], reading: str) -> None:
         left_out = len(self.table.whole or self.table) - len(self.table)
         self.ledger.read[self.name] = len(self.table) + left_out
-        for fate, rows in (*Counter(fates).items(), (LEFT_OUT, left_out)):
+        dropped = self.file.dropped
+        for fate, rows in (*Counter(fates).items(), *dropped.items(), (LEFT_OUT, left_out - sum(dropped.values()))):
             self.ledger.add(self.name, fate, rows)
         self.ledger.notes.append(f"{self.name}: {self.file.written.account(reading)}")

@@ -1,6 +1,7 @@
 """A series' file as dated rows with regions and numbers."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +16,8 @@ from ttikit.reading.table import Table
 from ttikit.reading.values import plain, quote
 from ttikit.records import across
 from ttikit.records.dating import row_dates
-from ttikit.records.ledger import Ledger
+from ttikit.records.estimate_rows import unwanted_rows
+from ttikit.records.ledger import Calendar, Ledger
 from ttikit.records.sources import Counts, Dated
 
 _SUPPRESSED = re.compile(r"(?:<=?|≤|under|less than|fewer than) ?\d+|[01] ?(?:-|to) ?\d\d?|\*+|\[?[cs]\]?|supp\w*\.?")
@@ -32,6 +34,8 @@ class SeriesFile:
     first: Floats
     last: Floats
     regions: NDArray[np.object_]
+    # How many rows were taken out of `table` as forecasts or the like, by fate.
+    dropped: Mapping[str, int]
     # The column of each row's suppressed count, which matters only if the row is used.
     suppressed: dict[int, str] = field(default_factory=dict)
 
@@ -88,28 +92,33 @@ def _is_suppressed(cell: str) -> bool:
     return bool(_SUPPRESSED.fullmatch(plain(cell).lower()))
 
 
-def open_series(name: str, source: Dated, columns: Mapping[str, str | None], ledger: Ledger) -> SeriesFile:
+def open_series(
+    name: str, source: Dated, columns: Mapping[str, str | None], calendar: Calendar, ledger: Ledger
+) -> SeriesFile:
     """`columns` maps the source's keys to the headers they name."""
     values = {key: column for key, column in columns.items() if column}
     try:
         table = written = _upright(name, source, values)
     except InputError:
-        if (wide := across.wide_table(source)) is None:
+        if not values or (wide := across.wide_table(source)) is None:
             raise
         try:
             written = wide.keeping(source.where or {})
         except InputError as error:
             raise error.under(name) from None
         table = across.turned(name, written, source, values)
-    first, last, reading = row_dates(name, table, source)
+    first, last, reading = row_dates(name, table, source, calendar)
     written.remarks.extend(filter(None, [reading]))
+    fates = unwanted_rows(name, table, source, calendar.reaches(first, last, getattr(source, "lag", 0)), ledger)
+    if not (kept := fates == "").all():
+        table, first, last = table.where(kept), first[kept], last[kept]
     regions = np.full(len(table), None)
     if source.region:
         ledger.warnings.extend(w for w in table.encoding_warnings(source.region) if w not in ledger.warnings)
         cells = table.text(source.region)
         names = ledger.regions.unify(filter(None, cells))
         regions = np.array([names.get(cell) for cell in cells], dtype=object)
-    return SeriesFile(name, source, table, written, first, last, regions)
+    return SeriesFile(name, source, table, written, first, last, regions, Counter(fates[~kept]))
 
 
 def _upright(name: str, source: Dated, values: Mapping[str, str]) -> Table:

@@ -1,9 +1,10 @@
 """The sections of a records config that each describe one file."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
@@ -13,6 +14,16 @@ from ttikit.reading.dates import DateOrder
 from ttikit.records import headings
 
 _Rate = Annotated[float, Field(ge=0, le=1)]
+
+
+def _iso(value: Any) -> str:
+    try:
+        return datetime.date.fromisoformat(str(value)).isoformat()
+    except ValueError:
+        raise InputError(f"must be a date such as 2021-03-31, not {str(value)!r:.40}.") from None
+
+
+Day = Annotated[str, BeforeValidator(_iso)]
 
 
 class Reading(BaseParameters):
@@ -109,14 +120,22 @@ class Dated(Choices):
     file: Place = setting(..., "The table's path.")
     date: str = setting(..., "The column with each row's day, or text such as '1 June 2020 to 7 June 2020'.")
     region: str | None = setting(None, "The column with the region.")
-    year: str | None = setting(None, "The column with the year, where `date` holds week numbers.")
+    year: str | None = setting(None, "The column with the year, where `date` holds week numbers or months.")
     weeks: Literal["iso", "mmwr"] = setting("iso", "Numbered weeks start on Monday (ISO) or on Sunday (MMWR).")
+    months: bool = setting(False, "Each row is a calendar month, where 202103 could also be a week.")
+    first_day: Day | None = setting(None, "The date of day 1, where `date` holds day numbers.")
     suppressed: float | None = number(None, "The value of a cell such as <5 or *.", "the column's", ge=0, le=MAX_PEOPLE)
     keep_totals: bool = setting(False, "Keep a region that looks like the total of the others.")
 
     @classmethod
     def _with_implied(cls, given: dict[str, Any]) -> dict[str, Any]:
         return ({"weeks": "mmwr"} if "mmwr" in f"{given.get('date')} {given.get('year')}".lower() else {}) | given
+
+    def _check(self) -> None:
+        for key, others in (("first_day", ("year", "weeks", "months")), ("months", ("weeks",))):
+            for other in others if getattr(self, key) else ():
+                if other in self.model_fields_set and getattr(self, other):
+                    raise InputError(f"says what `date` holds, so leave out `{other}`.", key)
 
 
 class Spanned(Dated):
@@ -131,6 +150,7 @@ class Spanned(Dated):
         return ({"dated": "end"} if ends else {}) | super()._with_implied(given)
 
     def _check(self) -> None:
+        super()._check()
         if self.end and (self.days or self.dated == "end"):
             raise InputError("fixes each row's span, so leave out `days` and `dated`.", "end")
 
@@ -153,6 +173,8 @@ class OneValue(Counts):
         settled = converted or given.keys() & {"per_day", "window"} or given.get("cumulative")
         if not settled and not headings.says_running_total(header) and (days := headings.days_counted(header)):
             implied = {"per_day": True} if days == 1 else {"per_day": False, "window": days}
+        elif not settled and headings.says_monthly_total(header):
+            implied = {"per_day": False}
         return implied | super()._with_implied(given)
 
     def _check(self) -> None:
@@ -186,8 +208,19 @@ class Incidence(OneValue):
 
 
 class Ranges(Spanned):
-    lower: str = setting(..., "The column with the lower bound of R.")
-    upper: str = setting(..., "The column with the upper bound of R.")
+    value: str | bool | None = setting(
+        None, "The column with R; by default its median or mean. False takes the middle of the range."
+    )
+    lower: str | None = setting(None, "The column with the lower bound of R.")
+    upper: str | None = setting(None, "The column with the upper bound of R.")
+
+    def _check(self) -> None:
+        super()._check()
+        if self.value is True:
+            raise InputError("must be a column's name, or false.", "value")
+        for key in ("lower", "upper"):
+            if not getattr(self, key) and (self.lower or self.upper or self.value is False):
+                raise InputError("is required, since a range needs both `lower` and `upper`.", key)
 
 
 class Ppv(Counts):

@@ -1,6 +1,7 @@
 """Dates in line lists so far from the rest that they must be slips, or stand-ins such as 1900-01-01."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,14 @@ import pandas as pd
 from ttikit.records.coding import on_days
 from ttikit.records.config import Periods
 from ttikit.records.database import Database
-from ttikit.records.ledger import Ledger
+from ttikit.records.ledger import Ledger, day_number
 from ttikit.records.views import View
 
 # A little under a year, so that a slip in the year is caught.
 _FAR_DAYS = 300
+_LONG_GAP_DAYS = 14
+# A gap in which this many rows were due comes by chance once in a thousand times.
+_DUE_IN_GAP = 7
 
 
 def usual_days(
@@ -21,21 +25,57 @@ def usual_days(
     """The column `day` without the strays, which then stretch no periods. Bounds that the user set are left alone."""
     if rows.empty:
         return rows.day
-    first, last = _usual_range(rows.groupby("day")["size"].sum())
+    first, last = usual_range(rows.groupby("day")["size"].sum())
     first = rows.day.min() if periods.start else first
     last = rows.day.max() if periods.count else last
     for key, side, stray in (("start", f"< {first}", rows.day < first), ("count", f"> {last}", rows.day > last)):
-        for view in views.values() if stray.any() else ():
-            condition = on_days(view, "date", f"code {side}")
-            if db.value(f"SELECT count(*) FROM {view.sql} WHERE {condition}"):
-                ledger.warnings.append(
-                    f"{view.locate(db, 'date', condition)}: this date is far from the others, so the periods leave it "
-                    f"out. If it is right, set periods.{key} to take it in."
-                )
-    return rows.day[rows.day.between(first, last)]
+        for place in places_dated(db, views.values(), side) if stray.any() else ():
+            ledger.warnings.append(
+                f"{place}: this date is far from the others, so the periods leave it out. If it is right, set "
+                f"periods.{key} to take it in."
+            )
+    usual = rows[rows.day.between(first, last)]
+    start = day_number(date.fromisoformat(periods.start)) if periods.start else first
+    end = last if periods.count else last_usual_day(usual.groupby("day")["size"].sum().to_dict())
+    if (needed := (end - start) // periods.days + 1) in range(1, (last - start) // periods.days + 1):
+        for place in places_dated(db, views.values(), f"BETWEEN {end + 1} AND {last}"):
+            ledger.warnings.append(
+                f"{place}: this date comes well after the others, so the last periods are nearly empty. If it is a "
+                f"slip, set periods.count = {needed}."
+            )
+    return usual.day
 
 
-def _usual_range(sizes: pd.Series) -> tuple[int, int]:
+def places_dated(db: Database, views: Iterable[View], days: str) -> list[str]:
+    """For each list, the first row whose day number meets a condition such as `> 18700`."""
+    conditions = [(view, on_days(view, "date", f"code {days}")) for view in views]
+    return [
+        view.locate(db, "date", condition)
+        for view, condition in conditions
+        if db.value(f"SELECT count(*) FROM {view.sql} WHERE {condition}")
+    ]
+
+
+def last_usual_day(sizes: Mapping[int, int]) -> int:
+    """The last day with rows, but for a few that follow a gap which the weeks before make unlikely."""
+    days, total, later = sorted(sizes), sum(sizes.values()), 0
+    last = days[-1]
+    for at in range(len(days) - 1, 0, -1):
+        earlier, later = days[at - 1], later + sizes[days[at]]
+        if later > max(2, total / 50):
+            break
+        step = days[at] - earlier
+        before = np.array([day for day in days[max(at - 28, 0) : at] if day > earlier - 28])
+        rate = min(sum(sizes[day] for day in before[before > earlier - span]) / span for span in (7, 14))
+        due = rate * (step - 1)
+        # Weekends, and batches of a week's rows, leave gaps too.
+        unlikely = due >= _DUE_IN_GAP and later <= max(2, due / 10) and step > np.diff(before).max(initial=1)
+        if unlikely or (step > _LONG_GAP_DAYS and later <= total / 50):
+            last = earlier
+    return last
+
+
+def usual_range(sizes: pd.Series) -> tuple[int, int]:
     """The first and last days, without a few rows that lie further from the rest than the rest are long."""
     days, below = sizes.index.to_numpy(np.int64), np.concatenate([[0], sizes.to_numpy().cumsum()])
     total = below[-1]

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ttikit.core.errors import InputError, suggest
 from ttikit.reading.choices import Choices
 from ttikit.reading.dates import is_date
-from ttikit.reading.filtering import in_words, meeting, spelling
-from ttikit.reading.sniffing import is_value, match_key
+from ttikit.reading.filtering import WITHHELD, in_words, meeting, reworded, spelling
+from ttikit.reading.sniffing import is_value, match_key, normalise
 from ttikit.reading.table import account_of
-from ttikit.reading.values import CellError, is_number
+from ttikit.reading.values import CellError, is_identifier_name, is_missing, is_number, is_number_code, is_unknown
 from ttikit.records.database import Database, literal
+from ttikit.records.date_witness import DateWitness
 from ttikit.records.ledger import LEFT_OUT, Ledger
 from ttikit.records.scanning import Scan
 
@@ -30,11 +32,15 @@ class View:
     kept: int
     guessed_encoding: str | None
     account: str
+    witness: DateWitness
+    # The words of `where` and `missing` that may identify someone.
+    withheld: set[str]
 
     def record(self, ledger: Ledger) -> None:
         ledger.read[self.sql] = self.rows
         ledger.add(self.sql, LEFT_OUT, self.rows - self.kept)
         ledger.notes.append(f"{self.sql}: {self.account}")
+        ledger.withheld.update(self.withheld)
 
     def locate(self, db: Database, role: str, condition: str, *parameters: Any) -> str:
         """Where the first kept row that meets the condition is. Rows are numbered as in the whole file."""
@@ -70,21 +76,58 @@ def open_view(db: Database, sql: str, scan: Scan, roles: Mapping[str, str], choi
             rows = kept = db.value(f"SELECT count(*) FROM {source}")
         except scan.faults:
             continue
-        condition = "true"
+        condition, witness, shown = "true", DateWitness(source, headers), {}
+        withheld = _naming_someone(
+            db, source, [places[role] for role in IDENTIFIERS if role in places], choices.missing
+        )
         for key, column in filters.items():
             try:
-                met, kept = _meeting(db, source, condition, cells[key], where[column], choices)
+                met, sizes, kept = _meeting(db, witness, condition, cells[key], where[column], choices)
             except InputError as error:
                 raise InputError(f"{scan.name}, column '{column}': {error.reason}", f"{sql}.where") from None
+            shown[column] = where[column]
+            if places[key] not in map(places.get, roles) and _identifies(column, where[column], sizes):
+                shown[column] = reworded(where[column], partial(_withhold, withheld))
             if rows and not kept:
-                raise InputError(f"{scan.name} has no row where {in_words({column: where[column]})}.", f"{sql}.where")
+                raise InputError(f"{scan.name} has no row where {in_words({column: shown[column]})}.", f"{sql}.where")
             condition += f" AND {met}"
         columns = ", ".join(f"{cells[role]} AS {role}_" for role in roles)
         db.rows(f"CREATE VIEW {sql}_whole AS SELECT {columns}, {condition} AS kept FROM {source}")
         db.rows(f"CREATE VIEW {sql} AS SELECT * EXCLUDE (kept) FROM {sql}_whole WHERE kept")
-        account = _account(scan, set(places.values()), rows, kept, choices)
-        return View(sql, scan.name, {role: headers[places[role]] for role in roles}, rows, kept, guessed, account)
+        codes = dict.fromkeys(WITHHELD if code in withheld else code for code in choices.missing)
+        remarks = [*scan.remarks, *[f"{' or '.join(codes)} taken as missing"] * bool(codes)]
+        remarks += [f"rows kept where {in_words(shown)}"] * bool(shown)
+        account = account_of(scan.name, headers, set(places.values()), kept, rows, remarks)
+        named = {role: headers[places[role]] for role in roles}
+        return View(sql, scan.name, named, rows, kept, guessed, account, witness, withheld)
     raise InputError(f"{scan.name} cannot be read; it may be cut short, or have a huge cell. Export it again.")
+
+
+def _identifies(column: str, condition: Any, sizes: Mapping[str, int]) -> bool:
+    """Whether a condition may point to people: by their names, say, but not by a region, a date or a range of ages."""
+    if is_identifier_name(normalise(column)):
+        return True
+    filled = {text: size for text, size in sizes.items() if text}
+    is_range = isinstance(condition, Mapping) and "not" not in condition
+    if is_range or 3 * len(filled) <= sum(filled.values()):
+        return False
+    return not all(is_date(text) and not is_number(text) for text in filled)
+
+
+def _naming_someone(db: Database, source: str, identifiers: Sequence[int], codes: Sequence[str]) -> set[str]:
+    """The codes for a missing value that are found among the identifiers, and are no usual code."""
+    found = set()
+    for code in codes if identifiers else ():
+        if not (is_missing(code) or is_unknown(code) or is_number_code(code)):
+            held = " OR ".join(f"(c{at} <> '' AND {_blanked(f'c{at}', [code])} = '')" for at in identifiers)
+            if db.rows(f"SELECT 1 FROM {source} AND ({held}) LIMIT 1"):
+                found.add(code)
+    return found
+
+
+def _withhold(withheld: set[str], word: str) -> str:
+    withheld.add(word)
+    return WITHHELD
 
 
 def _blanked(cell: str, codes: Sequence[str]) -> str:
@@ -96,8 +139,11 @@ def _blanked(cell: str, codes: Sequence[str]) -> str:
     return f"CASE WHEN translate({tidy}, '−–', '--') IN ({listed}) THEN '' ELSE {cell} END"
 
 
-def _meeting(db: Database, source: str, so_far: str, cell: str, condition: Any, choices: Choices) -> tuple[str, int]:
-    """SQL that is true of the rows that meet a condition, and their number among those kept `so_far`."""
+def _meeting(
+    db: Database, witness: DateWitness, so_far: str, cell: str, condition: Any, choices: Choices
+) -> tuple[str, dict[str, int], int]:
+    """SQL for the rows that meet a condition. Among those kept `so_far`, each value's rows, and how many meet it."""
+    source = witness.source
     words = [condition.get(key, "") for key in ("from", "to")] if isinstance(condition, Mapping) else condition
     if any(is_date(word) and not is_number(word) for word in words):
         cell = without_time(cell)
@@ -106,7 +152,7 @@ def _meeting(db: Database, source: str, so_far: str, cell: str, condition: Any, 
     if len(sizes) > MAX_DISTINCT:
         raise InputError(f"it has over {MAX_DISTINCT:,} different values.")
     try:
-        met = meeting(list(sizes), condition, choices.date_order) if sizes else []
+        met = witness.settling(db, partial(meeting, list(sizes), condition), choices.date_order) if sizes else []
     except CellError as error:
         db.rows("SET preserve_insertion_order = true")
         numbered = f"SELECT row_number() OVER () AS place, {cell} AS text FROM {source}"
@@ -119,14 +165,7 @@ def _meeting(db: Database, source: str, so_far: str, cell: str, condition: Any, 
     kept = [text for text, meets in zip(sizes, met, strict=True) if meets]
     table = f"kept_{db.value('SELECT count(*) FROM duckdb_tables()')}"
     db.rows(f"CREATE TABLE {table} AS SELECT unnest(?::VARCHAR[]) AS text", kept)
-    return f"({cell}) IN (SELECT text FROM {table})", sum(sizes[text] for text in kept)
-
-
-def _account(scan: Scan, used: set[int], rows: int, kept: int, choices: Choices) -> str:
-    remarks = list(scan.remarks)
-    remarks += [f"{' or '.join(choices.missing)} taken as missing"] if choices.missing else []
-    remarks += [f"rows kept where {in_words(choices.where)}"] if choices.where else []
-    return account_of(scan.name, scan.headers, used, kept, rows, remarks)
+    return f"({cell}) IN (SELECT text FROM {table})", sizes, sum(sizes[text] for text in kept)
 
 
 def _places(headers: Sequence[str], roles: Mapping[str, str], name: str, section: str) -> dict[str, int]:

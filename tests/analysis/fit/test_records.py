@@ -10,6 +10,7 @@ from ttikit.core.errors import InputError
 from ttikit.records.config import load_config
 from ttikit.records.ledger import Ledger
 from ttikit.records.recent import recent_counts
+from ttikit.records.strays import last_usual_day
 
 FEW = {"simulation": {"draws": 16}}
 # What no line list can tell.
@@ -97,6 +98,41 @@ def test_copied_rows_and_a_stray_date_change_nothing(programme):
     recent, warnings = counts(programme(["SECRETx,2031-03-05,"], copies=2))
     assert recent == clean
     assert "1 of 701 cases have a date after 2021-05-09" in warnings[-1]
+
+
+@pytest.mark.parametrize("days", [3, 14, 365])
+def test_a_stray_late_date_is_left_out_and_named(programme, days):
+    recent, warnings = counts(programme([f"SECRETx,{START + 69 + days},"]))
+    assert (recent.daily_cases, np.datetime64(recent.last_day, "D")) == ((140, 14), START + 69)
+    assert "data row 1, column 'date'" in warnings[-1]
+
+
+def test_an_as_of_that_takes_in_a_stray_date_is_doubted(programme):
+    _, warnings = counts(programme([f"SECRETx,{START + 79},"]), int((START + 79).astype(int)))
+    assert "data row 1, column 'date'" in warnings[-1]
+
+
+def test_a_weekend_or_a_thin_list_has_no_strays():
+    assert last_usual_day({day: 10 for day in range(26) if day % 7 < 5} | {28: 1}) == 28
+    assert last_usual_day({0: 1, 9: 2, 13: 1, 30: 1}) == 30
+    assert last_usual_day(dict.fromkeys(range(20), 1) | {385: 1}) == 19
+
+
+def test_a_forecast_is_not_a_measured_rt(case):
+    case("rt-forecast-rows")
+    result = ttikit.fit("fit.toml", FEW)
+    assert result.summary["rt"] == pytest.approx(1.2)
+    assert any("'type'" in warning and "forecasts" in warning for warning in result.warnings)
+    # 1.2 * (1.1 / 1.2) ** (1.960 / 1.645), and likewise for 1.3.
+    assert any("is a 90% one" in note and "1.08 to 1.32" in note for note in result.notes)
+
+
+def test_a_range_is_found_and_widened_to_95_percent(tmp_path):
+    (tmp_path / "rt.csv").write_text("t_end,Median.R.,Quantile.0.25.R.,Quantile.0.75.R.\n7,1.2,1.1,1.3\n14,1.2,1.1,1.3")
+    config = '[periods]\nstart = 2021-03-01\ncount = 1\n[r]\nfile = "rt.csv"\ndate = "t_end"\nfirst_day = 2021-03-01'
+    (tmp_path / "records.toml").write_text(config)
+    result = ttikit.fit({"records": tmp_path / "records.toml"}, {"simulation": {"draws": 40}})
+    assert result.intervals["rt"] == pytest.approx((0.932, 1.514), abs=0.04)
 
 
 def test_the_records_end_with_their_periods(programme):

@@ -1,10 +1,11 @@
 """Every dashboard figure and delay that the files of a `periods` config hold."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import special
 
 from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Config
@@ -19,9 +20,13 @@ from ttikit.core.simulation.intervals import Z, wilson
 from ttikit.records.assembling import periods
 from ttikit.records.config import Config as RecordsConfig
 from ttikit.records.config import load_config
+from ttikit.records.date_witness import AS_THE_REST
 from ttikit.records.derived import Deriver
+from ttikit.records.estimate_rows import AS_FORECASTS
 from ttikit.records.ledger import Calendar, Ledger
 from ttikit.records.recent import WINDOW_DAYS, Recent, recent_counts
+from ttikit.records.rt_columns import USUAL_LEVEL
+from ttikit.records.rt_estimates import Rt
 from ttikit.scenario.schema import Scenario
 
 if TYPE_CHECKING:
@@ -37,16 +42,19 @@ def from_records(
     path = settings.records or ""
     config, figures, dated = load_config(path), dict[str, Known](), list[DatedCases]()
     cut_off = cut_off_of(settings.as_of, True, "a records config")
-    if config.r or config.series.model_fields_set or not config.has_line_lists:
-        figures, dated = _from_series(path, config, cut_off, found, threads)
+    recent, ledger = None, Ledger(notes=[config.source] if config.source else [])
     if config.has_line_lists:
         incubation = found.values.get("pathogen.incubation", start.pathogen.incubation).distribution
-        ledger, follow_up = (
-            Ledger(notes=[config.source] if config.source else []),
-            max(14, math.ceil(incubation.quantile(0.95))),
-        )
+        follow_up = max(14, math.ceil(incubation.quantile(0.95)))
         recent = recent_counts(config, None if cut_off is None else int(cut_off) - 1, follow_up, threads, ledger)
-        found.notes += [note for note in ledger.notes if "Read " in note or note == config.source]
+    if config.r or config.series.model_fields_set or not recent:
+        # Periods that only a stray date reaches are no part of the records.
+        last_day = recent.last_day if recent and not config.periods.count else math.inf
+        figures, dated = _from_series(path, config, cut_off, last_day, "rt" not in given, found, threads)
+    if recent:
+        found.notes += [
+            note for note in ledger.notes if "Read " in note or AS_THE_REST in note or note == config.source
+        ]
         found.warnings += [warning for warning in ledger.warnings if "asymptomatic" not in warning]
         found.notes.append(
             f"The records end on {np.datetime64(recent.last_day, 'D')}, and their regions are pooled. Each share is "
@@ -63,12 +71,21 @@ def from_records(
 
 
 def _from_series(
-    path: str, config: RecordsConfig, cut_off: float | None, found: Findings, threads: int
+    path: str,
+    config: RecordsConfig,
+    cut_off: float | None,
+    last_day: float,
+    needs_rt: bool,
+    found: Findings,
+    threads: int,
 ) -> tuple[dict[str, Known], list[DatedCases]]:
-    table = periods(path, threads=threads).tables["periods"]
+    result = periods(path, threads=threads)
+    found.warnings += [f"records: {warning}" for warning in result.warnings if AS_FORECASTS in warning]
+    table = result.tables["periods"]
     days = (table.period_end - table.period_start).dt.days.iloc[0] + 1
     table["first_day"] = table.period_start.to_numpy().astype("datetime64[D]").astype(int)
-    table = table[table.first_day + days <= (cut_off or math.inf)]
+    calendar = Calendar(int(table.first_day.min()), days, table.first_day.nunique())
+    table = table[(table.first_day + days <= (cut_off or math.inf)) & (table.first_day <= last_day)]
 
     def latest(*columns: str) -> "pd.DataFrame":
         rows = table.dropna(subset=list(columns)) if set(columns) <= set(table) else table[:0]
@@ -79,18 +96,18 @@ def _from_series(
 
     figures, dated = {}, []
     if len(rows := latest("rt_observed")):
-        figures["rt"] = rt = exact(rows["rt_observed"].mean())
-        if config.r:
-            calendar = Calendar(int(table.first_day.min()), days, table.first_day.nunique())
-            period = (rows.first_day.iloc[0] - calendar.start) // days
-            low, high = (
-                float(
-                    np.mean([bound[None if None in bound else place][period] for place in rows.get("region", [None])])
-                )
-                for bound in Deriver(config, calendar, Ledger()).r_range(config.r)
+        figures["rt"] = exact(rows["rt_observed"].mean())
+        if config.r and needs_rt:
+            ledger = Ledger()
+            # Regions keep the spelling that they have in the table.
+            ledger.regions.unify(table.get("region", ()))
+            estimates = Deriver(config, calendar, ledger).rt(config.r)
+            found.notes += ledger.notes
+            found.notes.append(
+                f"Rt is for the period from {rows.period_start.iloc[0]:%Y-%m-%d}, the last that has one."
             )
-            if low < high:
-                figures["rt"] = rt._replace(draws=found.between(max(low, rt.value / 10), rt.value, high))
+            period = (rows.first_day.iloc[0] - calendar.start) // days
+            figures["rt"] = _with_range(figures["rt"], estimates, period, rows.get("region", [None]), found)
     tests = ["positive_symptomatic_tests", "negative_symptomatic_tests"]
     if len(rows := latest(*tests)) and rows[tests[0]].sum():
         figures["positivity"] = exact(rows[tests[0]].sum() / rows[tests].sum().sum())
@@ -104,6 +121,29 @@ def _from_series(
             DatedCases(counts, "cases in the series", "It is wrong if the share of cases counted has changed.")
         )
     return figures, dated
+
+
+def _with_range(rt: Known, estimates: Rt, period: int, places: Iterable[str | None], found: Findings) -> Known:
+    if not estimates.bounds:
+        return rt
+    low, high = (
+        float(np.mean([bound[None if None in bound else place][period] for place in places]))
+        for bound in estimates.bounds
+    )
+    if not (low < high and rt.value):
+        return rt
+    low, high, level = min(max(low, rt.value / 10), rt.value), max(high, rt.value), estimates.level
+    if level is None:
+        found.notes.append("The range of Rt is taken as a 95% one, since its columns' names give no level.")
+    elif level != USUAL_LEVEL:
+        # As in the draws, each side is normal on the log scale.
+        stretch, stated = Z / special.ndtri((1 + level) / 2), f"{low:.2f} to {high:.2f}"
+        low, high = (rt.value * (bound / rt.value) ** stretch for bound in (low, high))
+        found.notes.append(
+            f"The range of Rt, {stated}, is a {level:.0%} one by its columns' names. At 95% it is {low:.2f} to "
+            f"{high:.2f}."
+        )
+    return rt._replace(draws=found.between(low, rt.value, high))
 
 
 def _rate(count: int, per: float, basis: str, found: Findings) -> Known:

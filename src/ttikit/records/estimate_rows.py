@@ -1,0 +1,69 @@
+"""The rows of a model's output that are not wanted: forecasts, and quantities other than R."""
+
+import json
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ttikit.core.arrays import Bools
+from ttikit.core.wording import plural
+from ttikit.reading.sniffing import match_key
+from ttikit.reading.table import Table
+from ttikit.reading.values import CellError, parse_flags, quote
+from ttikit.records.ledger import Ledger
+from ttikit.records.sources import Dated
+
+AS_FORECASTS = "in the periods as forecasts"
+
+_FORECAST = re.compile(r"(?:is)?(?:forecast(?:s|ed)?|project(?:ed|ions?)|predict(?:ed|ions?))")
+_R = re.compile(r"r[te]?|reff(?:ective)?|(?:effective)?reproductionnumber")
+_QUANTITY_COLUMNS = ("variable", "parameter", "measure", "metric", "quantity", "indicator")
+_OF_R = ("r", "series.rt_observed")
+
+
+def unwanted_rows(name: str, table: Table, source: Dated, in_periods: Bools, ledger: Ledger) -> NDArray[np.object_]:
+    """Each row's fate, or nothing for a row that stays. A column that `where` tests is left to the user."""
+    fates = np.full(len(table), "", dtype=object)
+    tested = set(map(match_key, source.where or ()))
+    column = table.find(*_QUANTITY_COLUMNS) if name in _OF_R else None
+    if column and match_key(column) not in tested:
+        is_r = _matching(table.peek(column), _R)
+        if is_r.any() and not is_r.all():
+            fates[~is_r] = "dropped: not R"
+            table.remarks.append(f"only the rows where '{column}' is {table.cells(column)[is_r][0]}")
+    for at, header in enumerate(table.headers):
+        forecasts = _forecasts(header, table.peek(at)) & (fates == "")
+        if not header or not forecasts.any():
+            continue
+        used = match_key(header) in tested or forecasts.sum() == (fates == "").sum()
+        if not used:
+            fates[forecasts] = "dropped: forecast"
+            table.used.add(at)
+            table.remarks.append(f"{plural(int(forecasts.sum()), 'row')} left out as forecasts")
+        if (rows := table.rows[forecasts & in_periods]).size:
+            kinds = list(dict.fromkeys(table.peek(at)))[:10]
+            kept = f"where = {{ {json.dumps(header)} = {json.dumps(kinds, ensure_ascii=False)} }}"
+            outcome = (
+                "They are used, but are not measurements." if used else f"They are left out; to use them, set {kept}."
+            )
+            ledger.warnings.append(
+                f"{name}: column {quote(header)} of {table.name} marks {plural(len(rows), 'row')} "
+                f"{AS_FORECASTS}, from row {rows[0]}. {outcome}"
+            )
+    return fates
+
+
+def _matching(cells: NDArray[np.object_], pattern: re.Pattern[str]) -> Bools:
+    found = {cell for cell in set(cells) if cell[:1].isalpha() and pattern.fullmatch(match_key(cell))}
+    return np.array([cell in found for cell in cells], bool) if found else np.zeros(len(cells), bool)
+
+
+def _forecasts(header: str, cells: NDArray[np.object_]) -> Bools:
+    """A column may say `forecast` in its cells, as EpiNow2's `type` does, or be called so and say yes or no."""
+    if _FORECAST.fullmatch(match_key(header)):
+        try:
+            return np.array([flag is True for flag in parse_flags(cells.tolist())], bool)
+        except CellError:
+            pass
+    return _matching(cells, _FORECAST)
