@@ -1,6 +1,7 @@
 import json
 from contextlib import suppress
 
+import oversized
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -96,3 +97,21 @@ def test_a_setting_is_toml_or_text(text, value):
 def test_a_setting_needs_a_key_and_a_value():
     with pytest.raises(InputError, match="KEY=VALUE"):
         parse_setting("r0")
+
+
+@pytest.mark.parametrize(
+    ("name", "make", "kind"),
+    [
+        ("cases.xlsx", lambda: oversized.xlsx("") + bytes(6_000_000), "a workbook"),
+        ("fit.toml", oversized.ods, "a workbook"),
+        ("cases.xls", lambda: b"\xd0\xcf\x11\xe0\xa1\xb1", "an xls workbook"),
+        ("cases", lambda: oversized.parquet("SELECT 1"), "a Parquet table"),
+        ("cases.sav", oversized.spss, "SPSS data"),
+        ("cases.csv.gz", lambda: b"\x1f\x8b\x08\x00", "a file compressed with gzip"),
+        ("cases.csv", lambda: b"delay\n1\n", "a table"),
+        ("cases.txt", lambda: b"id;onset\n1;2021-03-01 10:00\n", "a table"),
+    ],
+)
+def test_data_given_in_place_of_settings_is_told_what_it_is(name, make, kind):
+    with files.only({name: make()}), pytest.raises(InputError, match=f"{name} is {kind}, but a file of settings"):
+        read_document(name)

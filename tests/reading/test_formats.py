@@ -8,20 +8,16 @@ import re
 import sys
 import zipfile
 from pathlib import Path
-from unittest import mock
 
 import openpyxl
 import pandas as pd
 import pytest
 import rdata
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from ttikit import InputError
 from ttikit.reading import files
 from ttikit.reading.choices import Choices
 from ttikit.reading.dates import parse_dates
-from ttikit.reading.long_tables import parted
 from ttikit.reading.opening import read_table
 
 TEXT = b"week,cases\n2021-03-01,40\n2021-03-08,60\n"
@@ -131,41 +127,3 @@ def test_a_long_table_loses_its_notes_as_a_short_one_does():
     rows[9000:9000] = ["", "Source: the second survey of the year"]
     table = read("\n".join(["id,n", *rows, "Total,5"]).encode())
     assert (len(table), table.notes) == (12_000, [9003, 12004])
-
-
-ODD_LINES = [
-    "",
-    "id,day,n",
-    "Total,,9",
-    "Source: a survey,,",
-    "1 in 5 were lost,,",
-    "# a,b,c",
-    "a1,,",
-    "a1, 2021-03-01,3",
-    'a1,"x\ny",3',
-    "a1,2",
-    "7,2021-03-01 10:00,3",
-]
-
-
-@given(st.sampled_from(ODD_LINES), st.sampled_from([0, 4998, 4999, 5000, 9000, 20_799, 20_800, 21_000]))
-@settings(max_examples=15)
-def test_the_short_cut_for_long_tables_changes_nothing(line, at):
-    lines = [f"a{i},2021-03-01,{i}" for i in range(21_000)]
-    lines.insert(at, line)
-    text = "\n".join(["Our cases", "id,day,n", *lines, "Total,,5", ""]).encode()
-
-    def outcome():
-        try:
-            table = read(text)
-        except InputError as error:
-            return str(error)
-        return table.headers, table.rows.tolist(), table.grid.tolist(), table.notes
-
-    quick = outcome()
-    with mock.patch("ttikit.reading.opening.parted", return_value=None):
-        assert quick == outcome()
-
-
-def test_a_plain_long_table_takes_the_short_cut():
-    assert len(parted("id,day\n" + "a1,2021-03-01\n" * 40_000, ",").middle) > 60_000

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, PlainValidator
 
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
@@ -46,7 +46,7 @@ def _resolved(value: Any) -> Any:
     return files.resolve(value)
 
 
-Place = Annotated[str, BeforeValidator(_resolved)]
+Place = Annotated[str, PlainValidator(_resolved)]
 Word = Annotated[str, BeforeValidator(_word)]
 Words = Annotated[tuple[str, ...], BeforeValidator(_words)]
 Where = Annotated[dict[str, Any], BeforeValidator(_conditions)]

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 from ttikit.core.errors import InputError
 
@@ -15,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
 
 def detect_encoding(data: bytes) -> str:
@@ -42,7 +43,8 @@ def detect_encoding(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:2000])
+    accented = re.finditer(rb"[\x80-\xff][^\r\n]{0,2000}", data)
+    sample = b"\n".join(_line_start(data, found.start()) + found[0] for found in islice(accented, 2000))
     # Lone accents are Western European far more often than statistics on a few letters can tell.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
@@ -50,6 +52,10 @@ def _code_page(data: bytes) -> str:
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "latin-1"
+
+
+def _line_start(data: bytes, end: int) -> bytes:
+    return data[max(0, end - 2000) : end].replace(b"\r", b"\n").rpartition(b"\n")[2]
 
 
 def guess_warnings(name: str, guessed: str | None, texts: Iterable[str | None]) -> list[str]:
@@ -75,6 +81,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
-    if not text.isascii():
-        text = _INVISIBLE.sub("", text)
-    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -10,6 +10,8 @@ from typing import Any
 from ttikit.core.errors import InputError
 from ttikit.reading import files
 from ttikit.reading.decoding import decode, detect_encoding
+from ttikit.reading.formats.signatures import in_words
+from ttikit.reading.parser_process import parse_file
 
 MAX_DOCUMENT_BYTES = 5_000_000
 MAX_DEPTH = 32
@@ -33,12 +35,20 @@ _HINTS = (
 def read_document(path: str) -> dict[str, Any]:
     """The settings in a file. Its extension gives the format; without a known one, its content does."""
     name = PurePath(path).name
-    data = files.read_bytes(path, MAX_DOCUMENT_BYTES)
+    # Before its size is judged, since a workbook is often the larger.
+    if kind := in_words(files.head(path)):
+        raise _not_settings(name, kind)
+    return parse_file(_parsed, path, name, limit=MAX_DOCUMENT_BYTES)
+
+
+def _parsed(data: bytes, name: str) -> dict[str, Any]:
     encoding = detect_encoding(data)
     # A few words are too little to tell other code pages apart, so those are refused as bad UTF-8.
     text = decode(data, name, encoding if encoding.startswith(("utf", "cp1252")) else "utf-8")
     if not text.strip():
         raise InputError(f"{name} is empty.")
+    if _is_table(name, text):
+        raise _not_settings(name, "a table")
     try:
         document = {"toml": _toml, "json": _json, "yaml": _yaml}[_format(name, text)](text, name)
     except RecursionError:
@@ -72,6 +82,22 @@ def parse_setting(text: str) -> tuple[str, Any]:
     return key, value
 
 
+def _not_settings(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name} is {kind}, but a file of settings is needed here: TOML, YAML or JSON. "
+        "Data go in a file of their own, which the settings name."
+    )
+
+
+def _is_table(name: str, text: str) -> bool:
+    """By its name, or by first lines with as many separators each and nothing that could set a key."""
+    lines = text[:2000].strip().split("\n")[:3]
+    if any(re.search(r"=|:(?:\s|$)|^\s*[#\[{]", line) for line in lines):
+        return False
+    counts = ({line.count(mark) for line in lines} for mark in ",;\t|")
+    return name.lower().endswith((".csv", ".tsv")) or (len(lines) > 1 and any(len(n) == 1 and n != {0} for n in counts))
+
+
 def _format(name: str, text: str) -> str:
     # Notepad appends .txt.
     suffix = PurePath(name.lower().removesuffix(".txt")).suffix[1:].replace("yml", "yaml")
@@ -101,7 +127,8 @@ def _syntax_error(name: str, text: str, line: int, problem: str) -> InputError:
 
 def _toml(text: str, name: str) -> Any:
     # The parser's time grows with the square of a dotted key's length.
-    if re.search(rf"^[ \t\[]*(?:[\w\"'-]+ *\. *){{{MAX_DEPTH + 1}}}", text, re.MULTILINE):
+    part = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
+    if re.search(rf"(?:\.[ \t]*+(?:{part})[ \t]*+){{{MAX_DEPTH + 1}}}", text):
         raise RecursionError
     try:
         return tomllib.loads(text)

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from ttikit.core.errors import InputError
 from ttikit.core.writing import file_problem
-from ttikit.reading import overwriting
+from ttikit.reading import memory_files, overwriting
 
 MAX_FILE_BYTES = 200_000_000
 BACKSLASH_ADVICE = "In double quotes, a backslash changes the letter after it. Write paths with forward slashes"
@@ -60,16 +60,24 @@ def relative_to(folder: Path) -> Iterator[None]:
         yield
 
 
-def on_disk() -> bool:
-    """Whether paths mean files on this machine."""
-    return _allowed.get() is None
+def on_disk(path: str = "") -> bool:
+    """Whether paths, or this one, mean files on this machine."""
+    return _in_memory(path) is None
+
+
+def _in_memory(path: str) -> Mapping[str, bytes] | None:
+    """Where to look for a path that is not on disk."""
+    allowed = _allowed.get()
+    if allowed is not None or not memory_files.is_memory_path(path):
+        return allowed
+    return {path: held.content} if (held := memory_files.find(path)) else {}
 
 
 def resolve(path: str | os.PathLike[str]) -> str:
     """The path as seen from the working directory."""
     text = os.fspath(path)
-    if not on_disk():
-        return text
+    if not on_disk(text):
+        return memory_files.find(text) or text
     base = _base.get()
     _refuse_lost_backslashes(text, base or Path())
     text = os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises on an unknown user)
@@ -93,7 +101,7 @@ def _refuse_lost_backslashes(path: str, folder: Path) -> None:
 
 
 def is_file(path: str) -> bool:
-    allowed = _allowed.get()
+    allowed = _in_memory(path)
     return os.path.isfile(path) if allowed is None else path in allowed  # noqa: PTH113 (never raises)
 
 
@@ -113,7 +121,7 @@ def list_folder(path: str) -> list[str] | None:
 
 def read_bytes(path: str, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file's content. Anything but a regular file is refused, since a pipe or device may never end."""
-    allowed = _allowed.get()
+    allowed = _in_memory(path)
     _require(path)
     try:
         size = Path(path).stat().st_size if allowed is None else len(allowed[path])
@@ -128,12 +136,25 @@ def read_bytes(path: str, limit: int = MAX_FILE_BYTES) -> bytes:
     return content
 
 
+def head(path: str, size: int = 65_536) -> bytes:
+    """A file's first bytes, however large it is."""
+    allowed = _in_memory(path)
+    _require(path)
+    if allowed is not None:
+        return allowed[path][:size]
+    try:
+        with Path(path).open("rb") as stream:
+            return stream.read(size)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {file_problem(error)}.") from error
+
+
 def fingerprint(path: str) -> Hashable:
     """A cheap value that changes when the file does, for use as a cache key."""
     _require(path)
     if _recorded.get() is not None:
         read_bytes(path)
-    allowed = _allowed.get()
+    allowed = _in_memory(path)
     if allowed is not None:
         # Python caches the hash of bytes, so repeats cost nothing.
         return path, len(allowed[path]), hash(allowed[path])
@@ -143,11 +164,13 @@ def fingerprint(path: str) -> Hashable:
 
 def _require(path: str) -> None:
     if is_file(path):
-        if on_disk():
+        if on_disk(path):
             overwriting.note_input(path)
         return
     if not on_disk():
         raise InputError(f"'{path}' is not among the files provided; upload it first.")
+    if not on_disk(path):
+        raise InputError("this table was given as a data frame, which is no longer in memory. Give it again.")
     if list_folder(path) is not None:
         raise InputError(f"{path} is a folder, not a file.")
     if os.path.lexists(path.replace("\\", "/")) and not os.path.lexists(path):

@@ -1,24 +1,11 @@
 """A data frame in place of a table's path.
 
-It is written to a private folder that goes when Python exits, so that the one reader checks it as it would any file.
+It becomes CSV that is held in memory, so that the one reader checks it as it would any file, and no disk sees it.
 """
 
-import atexit
-import hashlib
-import shutil
-import tempfile
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-NAME = "data-frame.csv"
-
-
-@cache
-def _folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="ttikit-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
+from ttikit.reading import memory_files
 
 
 def is_frame(value: Any) -> bool:
@@ -26,20 +13,12 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "to_csv") or hasattr(value, "write_csv")
 
 
-def is_copy(path: str) -> bool:
-    return Path(path).name == NAME and Path(path).parent.parent == _folder()  # The name first, to make no folder.
-
-
 def as_path(value: Any) -> Any:
     """The path of a frame's copy; anything else is left as it is."""
     if not is_frame(value):
         return value
-    content = (_pandas_text(value) if hasattr(value, "to_csv") else value.write_csv()).encode("utf-8", "replace")
-    path = _folder() / hashlib.sha256(content).hexdigest()[:16] / NAME
-    if not path.exists():
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content)
-    return str(path)
+    text = _pandas_text(value) if hasattr(value, "to_csv") else value.write_csv()
+    return memory_files.hold(text.encode("utf-8", "replace"))
 
 
 def _pandas_text(frame: Any) -> str:

@@ -13,6 +13,8 @@ import yaml
 
 MAX_ALIASED_VALUES = 100_000
 
+# The parser in C is ten times as fast, which matters for a file of a million values.
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _INTEGER = re.compile(r"[+-]?(?:0|[1-9][0-9]*(?:_[0-9]+)*)")
 _FLOAT = re.compile(r"[+-]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -32,7 +34,7 @@ def load(text: str, max_depth: int) -> Any:
     # Copied from a web page, `key: value` often has a no-break space, which YAML takes for a letter.
     text = text.replace(":\u00a0", ": ")
     try:
-        events = yaml.parse(text, Loader=yaml.SafeLoader)
+        events = yaml.parse(text, Loader=_LOADER)
         builder = _Builder(events, max_depth)
         documents: list[Any] = []
         for event in events:
@@ -45,10 +47,12 @@ def load(text: str, max_depth: int) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         problem = str(error.problem)
-        problem = "indent with spaces, not tabs" if "'\\t'" in problem else problem
+        if mark and text[mark.index : mark.index + 1] == "\t":
+            problem = "indent with spaces, not tabs"
         raise YamlError(mark.line + 1 if mark else 1, problem) from None
-    except yaml.YAMLError as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+    except yaml.YAMLError:
+        control = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, control.start() if control else 0) + 1
         raise YamlError(line, "there is a control character") from None
 
 
@@ -136,5 +140,5 @@ class _Builder:
             for source in value if isinstance(value, list) else [value]:
                 if not isinstance(source, dict):
                     raise _error(event, "only settings by name can be merged")
-                merged = source | merged
+                merged.update({name: item for name, item in source.items() if name not in merged})
         return merged | own

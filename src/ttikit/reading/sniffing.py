@@ -19,8 +19,8 @@ _SAMPLE_ROWS = 5000
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|\r|$)', re.IGNORECASE)
 _MARKED = re.compile(r"```|#(?![\dA-Z/]+[!?]?$)|(?:notes?|sources?|footnotes?)\b[^:]{0,4}:", re.IGNORECASE)
-_PROSE = re.compile(r"https?://|^\*|:$|: |(?:[^\W\d]{2,}\W+){3}\w|^(?:notes?|sources?)$", re.IGNORECASE)
-_SENTENCE = re.compile(r"https?://|^\*|[:.]$|: |(?:\w+\W+){7}\w|^(?:notes?|sources?)$", re.IGNORECASE)
+_PROSE = re.compile(r"https?://|^\*|:$|: |(?<![^\W\d])(?:[^\W\d]{2,}+\W++){3}\w|^(?:notes?|sources?)$", re.IGNORECASE)
+_SENTENCE = re.compile(r"https?://|^\*|[:.]$|: |\b(?:\w++\W++){7}\w|^(?:notes?|sources?)$", re.IGNORECASE)
 # How a cell must begin to match `_MARKED` or `_TOTAL`, unless with #.
 _NOTE_STARTS = frozenset({"``", "no", "so", "fo", "gr", "to", "su"})
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
@@ -154,6 +154,12 @@ def _shape(cell: str) -> str:
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell))
 
 
+def note_starts(cells: Iterable[str]) -> set[str]:
+    """Those that would mark a row as a note or a total, if they came first in it."""
+    starts = {cell for cell in cells if cell[:2].lower() in _NOTE_STARTS or cell[:1] == "#"}
+    return {cell for cell in starts if _MARKED.match(cell) or _TOTAL.fullmatch(cell)}
+
+
 def find_notes(rows: Sequence[Sequence[str]], width: int) -> set[int]:
     """Among the rows below a header, the indices of section headings, footnotes and a closing total.
 
@@ -165,9 +171,7 @@ def find_notes(rows: Sequence[Sequence[str]], width: int) -> set[int]:
     if width == 1:
         odd = [i for i, row in enumerate(rows) if not (row and row[0].lstrip("-").replace(".", "", 1).isdigit())]
     else:
-        starts = {row[0] for row in rows if row and (row[0][:2].lower() in _NOTE_STARTS or row[0][:1] == "#")}
-        marks = {cell for cell in starts if _MARKED.match(cell) or _TOTAL.fullmatch(cell)}
-        marks.add("")
+        marks = {"", *note_starts(row[0] for row in rows if row)}
         odd = [i for i, row in enumerate(rows) if len(row) - row.count("") < 2 or row[0] in marks]
     near = {j for i in odd for j in (i - 1, i, i + 1) if 0 <= j < len(rows)}
     looked = sorted({*range(_SAMPLE_ROWS), *near, *range(len(rows) - HEAD_ROWS, len(rows))})

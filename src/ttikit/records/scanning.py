@@ -17,10 +17,10 @@ from ttikit.core.writing import file_problem
 from ttikit.reading import files
 from ttikit.reading.choices import Choices
 from ttikit.reading.decoding import decode, detect_encoding
-from ttikit.reading.formats import is_plain_text
+from ttikit.reading.formats.parquet import column_zones, local_time
+from ttikit.reading.formats.signatures import is_plain_text
 from ttikit.reading.grids import Grid, text_grid
 from ttikit.reading.opening import Table, read_table, split_sheet
-from ttikit.reading.parquet import column_zones, local_time
 from ttikit.reading.sniffing import find_header, find_notes, sniff_separator
 from ttikit.records.database import Database, literal
 
@@ -47,14 +47,13 @@ def scan_file(db: Database, label: str, path: str, wanted: Iterable[str], choice
     file, sheet = split_sheet(path)
     name, names = PurePath(path).name, [*wanted, *(choices.where or ())]
     files.fingerprint(file)
-    head, tail = _ends(file) if files.on_disk() else (b"", b"")
-    copy = db.folder / f"{label}.csv"
+    head, tail = _ends(file) if files.on_disk(file) else (b"", b"")
     is_parquet = head.startswith(b"PAR1") and (tail.endswith(b"PAR1") or b"\x00" in head)
     if not head or sheet or choices.sheet or not (is_parquet or is_plain_text(head)):
         table = read_table(path, expect=names, choices=Choices(sheet=choices.sheet, encoding=choices.encoding))
         _refuse_failed_formulas(table, names, choices.missing)
-        written = _written(copy, table.grid.tolist(), len(table.headers))
-        return Scan(table.name, table.headers, [(written, table.guessed_encoding)], remarks=table.remarks)
+        attempt = _registered(db, label, table), table.guessed_encoding
+        return Scan(table.name, table.headers, [attempt], remarks=table.remarks)
     if is_parquet:
         try:
             return _parquet(db, file, name)
@@ -73,7 +72,7 @@ def scan_file(db: Database, label: str, path: str, wanted: Iterable[str], choice
         # Python's reader is slower, but copes with more and can say what is wrong.
         guess = _later_encoding(file) if not choices.encoding and head.isascii() and codec == "utf-8" else codec
         rows = _tidied(_lines(file, guess, doubled), name, guess, separator, start, headers)
-        yield _written(copy, rows, len(headers)), None if choices.encoding else guess
+        yield _written(db.folder / f"{label}.csv", rows, len(headers)), None if choices.encoding else guess
 
     return Scan(name, headers, attempts())
 
@@ -125,8 +124,7 @@ def _layout(head: bytes, codec: str, name: str, wanted: list[str]) -> tuple[Grid
     except InputError:
         # The head may end inside a quoted cell. A quote that is really unclosed is reported when the rows are read.
         grid = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text[:100_000]), delimiter=separator)]
-    if re.match(r'"?sep=', text, re.IGNORECASE):
-        grid[0] = []
+        grid[0] = [] if re.match(r'"?sep=', text, re.IGNORECASE) else grid[0]
     if not any(map(any, grid)):
         raise InputError(f"{name} is empty.")
     start, named = find_header(grid, wanted)
@@ -163,7 +161,7 @@ def _csv(file: str | Path, separator: str, skip: int, width: int) -> str:
 def _parquet(db: Database, file: str, name: str) -> Scan:
     scan = f"read_parquet({_exactly(file)}, hive_partitioning = false)"
     described = db.rows(f"DESCRIBE SELECT * FROM {scan}")
-    zones, casts, remarks = column_zones(glob.escape(str(Path(file).absolute()))), [], []
+    zones, casts, remarks = column_zones(db.connection, glob.escape(str(Path(file).absolute()))), [], []
     for at, (column, kind, *_) in enumerate(described):
         cell = f"#{at + 1}"
         if kind == "TIMESTAMP WITH TIME ZONE":
@@ -175,6 +173,16 @@ def _parquet(db: Database, file: str, name: str) -> Scan:
         casts.append(f"{whole} AS c{at}")
     table = f"(SELECT {', '.join(casts)} FROM {scan})"
     return Scan(name, [row[0] for row in described], [(table, None)], (duckdb.Error,), remarks)
+
+
+def _registered(db: Database, label: str, table: Table) -> str:
+    """A table that is already in memory stays there."""
+    import pandas as pd
+
+    names = [f"c{at}" for at in range(len(table.headers))]
+    db.connection.register(f"{label}_cells", pd.DataFrame(table.grid, columns=names, dtype=object, copy=False))
+    cells = ", ".join(f"nullif(CAST({name} AS VARCHAR), '') AS {name}" for name in names)
+    return f'(SELECT {cells} FROM "{label}_cells")'
 
 
 def _written(copy: Path, rows: Iterable[Sequence[str]], width: int) -> str:

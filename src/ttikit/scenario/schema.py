@@ -14,7 +14,7 @@ from ttikit.core.parameters.base import BaseParameters, plain
 from ttikit.core.result import check_format_version
 from ttikit.core.writing import write_text
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS, Contacts, with_dotted_keys_folded, with_paths
-from ttikit.reading import files, frames
+from ttikit.reading import files, memory_files
 from ttikit.reading.documents import MAX_DOCUMENT_BYTES, read_document
 from ttikit.scenario.costs import Costs
 from ttikit.scenario.mixing import Distancing, as_distancing
@@ -188,7 +188,7 @@ class Scenario(BaseParameters):
 
         def lasting(file: str) -> str:
             """A data frame would go with this process, so it is saved beside the scenario."""
-            if not frames.is_copy(file):
+            if not memory_files.is_memory_path(file):
                 return file
             target = Path(path).with_name(f"{Path(path).stem}-contacts-{Path(file).parent.name[:8]}.csv")
             copies[target] = file

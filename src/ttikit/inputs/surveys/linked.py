@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ttikit.core.arrays import Bools, Ints
-from ttikit.inputs.surveys.large_files import read_large_table
 from ttikit.inputs.surveys.source import SurveyFile
-from ttikit.reading.table import Table
+from ttikit.reading.opening import Table, read_table
 from ttikit.reading.values import is_missing, quote
 
 NOBODY = -1
@@ -37,7 +36,7 @@ class Linked:
     @classmethod
     def read(cls, path: str, source: SurveyFile, expect: Sequence[str]) -> "Linked":
         choices = source.model_copy(update={"where": None, "missing": ()})
-        written = read_large_table(path, expect, choices)
+        written = read_table(path, expect=expect, choices=choices)
         table = written.blanking(source.missing)
         where = {column: condition for column, condition in (source.where or {}).items() if table.find(column)}
         kept = np.isin(table.rows, table.keeping(where).rows) if where else np.ones(len(table), np.bool_)

@@ -45,7 +45,7 @@ def _columns(value: Any) -> dict[str, tuple[str, ...]]:
 
 
 class _File(TableFile):
-    file: Annotated[str, BeforeValidator(_path)] = setting(..., "The path.")
+    file: Annotated[str, PlainValidator(_path)] = setting(..., "The path.")
 
     def _plain(self, only_given: bool) -> Any:
         chosen = {key: plain(value) for key, value in self if value not in (None, ())}

@@ -1,18 +1,19 @@
 """What calamine does not tell: above all, formulas that failed or were never calculated, which pass as blank or 0."""
 
-import io
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import IO, TypeAlias
 from xml.etree import ElementTree
+
+from ttikit.reading.formats.compressed import member_pieces
 
 # The row and column, both from 0, and the text to show.
 FailedCell: TypeAlias = tuple[int, int, str]
 
 _UNCALCULATED = "#UNCALCULATED!"
 # Only a sheet with one of these needs the slow, full look.
-_FORMULA_OR_ERROR = re.compile(rb"""<(?:\w+:)?f[\s>/]|\st\s*=\s*["']e["']""")
+_FORMULA_OR_ERROR = (rb"f(?<=[<:]f)[\s>/]", rb'"e"', rb"'e'")
 _ERROR_TEXT = re.compile(r"#\w\S{0,19}|\w+: ?5\d\d")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
@@ -22,18 +23,37 @@ def failed_cells(archive: zipfile.ZipFile, title: str) -> Iterator[FailedCell]:
     return _in_ods(archive, title) if "content.xml" in archive.namelist() else _in_xlsx(archive, title)
 
 
-def _in_xlsx(archive: zipfile.ZipFile, title: str) -> Iterator[FailedCell]:
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    sheets = book.iterfind(".//{*}sheet")
-    ids = {v for sheet in sheets if sheet.get("name") == title for k, v in sheet.items() if k.endswith("}id")}
+def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The part that holds each sheet of an xlsx workbook. Those of ods have none of their own."""
+    if "content.xml" in archive.namelist() and "xl/workbook.xml" not in archive.namelist():
+        return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next((link.get("Target", "") for link in links if link.get("Id") in ids), "")
-    content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-    if not _FORMULA_OR_ERROR.search(content):
+    targets = {link.get("Id"): link.get("Target", "").removeprefix("/").removeprefix("xl/") for link in links}
+    parts = {part.lower().replace("\\", "/"): part for part in archive.namelist()}
+    paths: dict[str, str] = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        target = next((targets.get(value, "") for key, value in sheet.items() if key.endswith("}id")), "")
+        paths.setdefault(sheet.get("name", ""), parts.get(f"xl/{target}".lower(), target))
+    return paths
+
+
+def _has(archive: zipfile.ZipFile, path: str, *patterns: bytes) -> bool:
+    before = b""
+    for piece in member_pieces(archive, archive.getinfo(path)):
+        before = before[-30:] + piece
+        if any(re.search(pattern, before) for pattern in patterns):
+            return True
+    return False
+
+
+def _in_xlsx(archive: zipfile.ZipFile, title: str) -> Iterator[FailedCell]:
+    path = sheet_paths(archive)[title]
+    if not _has(archive, path, *_FORMULA_OR_ERROR):
         return
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     zeros: list[FailedCell] = []
     calculated = False
-    for row, column, cell in _xlsx_cells(content):
+    for row, column, cell in _xlsx_cells(archive.open(path)):
         value, kind = cell.findtext("{*}v"), cell.get("t")
         if kind == "e":
             yield row, column, (value or "#ERROR!")[:20]
@@ -50,10 +70,10 @@ def _in_xlsx(archive: zipfile.ZipFile, title: str) -> Iterator[FailedCell]:
         yield from zeros
 
 
-def _xlsx_cells(content: bytes) -> Iterator[tuple[int, int, ElementTree.Element]]:
+def _xlsx_cells(content: IO[bytes]) -> Iterator[tuple[int, int, ElementTree.Element]]:
     """A row or cell that does not give its place follows the one before."""
     row = -1
-    for _, element in ElementTree.iterparse(io.BytesIO(content)):
+    for _, element in ElementTree.iterparse(content):
         if element.tag.rpartition("}")[2] == "row":
             row, column = int(element.get("r", row + 2)) - 1, -1
             for cell in element:
@@ -66,26 +86,26 @@ def _xlsx_cells(content: bytes) -> Iterator[tuple[int, int, ElementTree.Element]
 
 def ods_merged_ranges(archive: zipfile.ZipFile, title: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
     """The first and last cell of each, which calamine gives only for xlsx."""
-    content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    if "content.xml" not in archive.namelist() or not _has(archive, "content.xml", b"number-rows-spanned"):
+        return []
     return [
         ((rows[0], columns[0]), (rows[0] + int(span) - 1, columns[0]))
-        for rows, columns, cell in (_ods_cells(content, title) if b"number-rows-spanned" in content else ())
+        for rows, columns, cell in _ods_cells(archive.open("content.xml"), title)
         if (span := cell.get(f"{_TABLE}number-rows-spanned"))
     ]
 
 
 def _in_ods(archive: zipfile.ZipFile, title: str) -> Iterator[FailedCell]:
-    content = archive.read("content.xml")
-    if b"formula=" not in content and b'value-type="error"' not in content:
+    if not _has(archive, "content.xml", b"formula=", b'value-type="error"'):
         return
-    for rows, columns, cell in _ods_cells(content, title):
+    for rows, columns, cell in _ods_cells(archive.open("content.xml"), title):
         if text := _ods_failure(cell):
             yield from ((down, across, text) for down in rows for across in columns)
 
 
-def _ods_cells(content: bytes, title: str) -> Iterator[tuple[range, range, ElementTree.Element]]:
+def _ods_cells(content: IO[bytes], title: str) -> Iterator[tuple[range, range, ElementTree.Element]]:
     sheet, row = None, 0
-    for event, element in ElementTree.iterparse(io.BytesIO(content), ("start", "end")):
+    for event, element in ElementTree.iterparse(content, ("start", "end")):
         if (event, element.tag) == ("start", f"{_TABLE}table"):
             sheet, row = element.get(f"{_TABLE}name"), 0
         elif (event, element.tag) == ("end", f"{_TABLE}table-row"):
