@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from urllib.parse import urlsplit
 
 import pytest
+from oversized import QUICK, repeated
 from websockets.sync.client import connect
 
 pytestmark = pytest.mark.xdist_group("web")
@@ -251,3 +252,18 @@ def test_no_address_leads_to_a_server_file(visit, folder):
     assert visitor.http("GET", "static/page.js")[0] == 200
     for path in ("private.toml", f"static/{climb}", f"session/{visitor.session}/download/{climb}"):
         assert visitor.http("GET", path)[0] == 404
+
+
+def test_a_second_visitor_is_served_while_the_first_ones_upload_is_read(visit):
+    first, second = visit(), visit()
+    # Within the limits, but long work. It stops when the visitor leaves.
+    slow = repeated(b"<table><tr><td>", b"</td>", 39)
+    for control, name, content in (("case_files", "slow.html.gz", slow), ("link_file", "next.csv", b"a,b\n1,2\n")):
+        job = first.announce(name, len(content))
+        first.http("POST", job["uploadUrl"], content)
+        first.call("uploadEnd", job["jobId"], control)
+    assert second.carries_on()
+    make, words = QUICK["far.xlsx"]
+    assert words in second.upload("case_files", "far.xlsx", make())["upload"]["problem"]
+    first.announce("still.csv", 1)
+    assert not any('"problem"' in message for message in first.heard)

@@ -10,6 +10,7 @@ from shiny import Session
 
 from ttikit.analysis.assess.assessing import assess
 from ttikit.analysis.assess.choosing import chosen_models, quick_models
+from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import plain
 from ttikit.core.result import Result
 from ttikit.report.html import render_answer, render_sections
@@ -62,7 +63,10 @@ class AssessTab:
         tab.offer_result("assess", brief=True)
 
     def _typed(self) -> Scenario:
-        return scenario_values.scenario_from(self.tab.form, self._draws)
+        job = self.tab.job
+        if job.scenario is None:
+            raise job.problem or InputError("There is no scenario to download yet.")
+        return job.scenario
 
     def scenario(self, form: Form) -> Scenario:
         return scenario_values.in_force(scenario_values.scenario_from(form, self._draws))
@@ -81,7 +85,8 @@ class AssessTab:
 
     def _work(self, form: Form, job: Job) -> Iterator[Update]:
         """The exact models answer at once; the simulations then join them."""
-        scenario, seed = self.scenario(form), seed_from(form)
+        job.scenario = scenario_values.scenario_from(form, self._draws)
+        scenario, seed = scenario_values.in_force(job.scenario), seed_from(form)
         yield {"placeholders": scenario_values.texts(scenario), "hidden": scenario_values.hidden_fields(scenario)}
         fast = assess(scenario.replace({"uncertainty": None}), models=quick_models(chosen_models(None)), seed=seed)
         waiting = "Showing a first answer. The simulations and draws of the inputs are running."

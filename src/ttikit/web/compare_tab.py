@@ -119,7 +119,7 @@ class CompareTab:
 
     def _edit(self, form: Form) -> None:
         if option := self._options.get(form.get("option", "")):
-            self._source.tab.groups |= option.uploads
+            self._source.tab.groups = self._source.tab.groups | option.uploads
             self._source.open(option.scenario, {"option": form["option"], PRESET: option.preset})
 
     def _remove(self, form: Form) -> None:

@@ -16,10 +16,13 @@ from ttikit.core import progress
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result
 from ttikit.reading import files
+from ttikit.reading.parser_process import Allowance, parsing_within
 from ttikit.report import exporting, output
 from ttikit.report.html import render_answer, render_sections
 from ttikit.report.pages.choosing import page_for
+from ttikit.scenario.schema import Scenario
 from ttikit.web import limits, words
+from ttikit.web.actions import in_thread
 from ttikit.web.forms import Form
 from ttikit.web.uploads import Uploads
 
@@ -28,6 +31,7 @@ Update = dict[str, Any]
 # Under each file control's name, its files' names and content.
 UploadGroups = dict[str, dict[str, bytes]]
 _PROGRESS_SECONDS = 0.15
+_BUSY = "Your earlier files are still being read. Try again in a moment."
 _FAULT = "Something went wrong in ttikit. The terminal that runs it has the details."
 
 
@@ -36,12 +40,14 @@ class _SupersededError(Exception):
 
 
 class Job(progress.Listener):
-    """One answer to one state of the form. `results` are what its download buttons give."""
+    """One answer to one state of the form. `results` and `scenario` are what its download buttons give."""
 
     def __init__(self, send: Callable[[Update], None]) -> None:
         self._send = send
         self.superseded = threading.Event()
         self.results: dict[str, Result] = {}
+        self.scenario: Scenario | None = None
+        self.problem: InputError | None = None
         self._deadline, self._next_report = time.monotonic() + limits.JOB_SECONDS, 0.0
         self._label: str | None = None
 
@@ -86,7 +92,7 @@ class Tab:
         sharing: "Tab | None" = None,
     ) -> None:
         self.name, self._session, self._work = name, session, work
-        self._receivers = uploads.receivers
+        self._receivers, self._actions = uploads.receivers, uploads.actions
         self._loop = asyncio.get_running_loop()
         self.job = Job(lambda _: None)
         self.form: Form = {}
@@ -118,15 +124,16 @@ class Tab:
 
     async def _run(self, job: Job, form: Form, uploads: Mapping[str, bytes]) -> None:
         async with self._turn:
-            await asyncio.to_thread(self._run_in_thread, job, form, uploads)
+            await in_thread(partial(self._run_in_thread, job, form, uploads))
 
     @contextmanager
     def confined(
-        self, failed: Callable[[InputError], None], uploads: Mapping[str, bytes] | None = None
+        self, failed: Callable[[InputError], None], uploads: Mapping[str, bytes] | None = None, job: Job | None = None
     ) -> Iterator[None]:
         """For all work on what a visitor sent: only their uploads exist, and an error goes to `failed`, not Shiny."""
+        allowance = Allowance(limits.READ_SECONDS, limits.READ_MEMORY_BYTES, job.check if job else self._check_visitor)
         try:
-            with files.only(self.uploads if uploads is None else uploads):
+            with files.only(self.uploads if uploads is None else uploads), parsing_within(allowance):
                 yield
         except _SupersededError:
             pass
@@ -136,12 +143,17 @@ class Tab:
             logging.getLogger("ttikit").exception("The %s tab failed", self.name)
             failed(InputError(_FAULT))
 
+    def _check_visitor(self) -> None:
+        if self._actions.visitor_left.is_set():
+            raise _SupersededError
+
     def _run_in_thread(self, job: Job, form: Form, uploads: Mapping[str, bytes]) -> None:
         def failed(error: InputError) -> None:
+            job.problem = error
             reason, whole = words.without_keys(error.reason), words.without_keys(str(error))
             job._send({"problem": {"key": error.key, "reason": reason, "whole": whole}})
 
-        with self.confined(failed, uploads), progress.reporting_to(job):
+        with self.confined(failed, uploads, job), progress.reporting_to(job):
             job.check()
             for update in self._work(form, job):
                 job.check()
@@ -153,28 +165,36 @@ class Tab:
     def on_upload(self, name: str, use: Callable[[list[str]], Update], folder: str = "") -> None:
         """Keep an upload in place of the last, and send the update that `use` makes from its names."""
 
-        def receive(received: dict[str, bytes]) -> None:
-            earlier = self.groups.get(name, {})
+        def keep(received: dict[str, bytes]) -> None:
+            earlier = self.groups
 
             def failed(error: InputError) -> None:
-                self.groups[name] = earlier
+                self.groups = earlier
                 self.send({"upload": {"name": name, "problem": str(error)}})
 
             prefix = f"{folder}/" if folder and len(received) > 1 else ""
-            self.groups[name] = {prefix + label: content for label, content in received.items()}
+            # Replaced, never changed, since other threads read it.
+            self.groups = earlier | {name: {prefix + label: content for label, content in received.items()}}
             with self.confined(failed):
                 self.send(use(list(self.groups[name])) | {"upload": {"name": name, "problem": ""}})
+
+        def receive(received: dict[str, bytes]) -> None:
+            if not self._actions.start(partial(keep, received)):
+                self.send({"upload": {"name": name, "problem": _BUSY}})
 
         self._receivers[name] = receive
 
     def on_press(self, name: str, act: Callable[[Form], None]) -> None:
         """A button. It sends the form as it stands, which may be newer than the one being worked on."""
 
-        @reactive.effect
-        def _pressed() -> None:
-            form = _form_in(self._session.input[f"{name}_pressed"]())
+        def press(form: Form) -> None:
             with self.confined(lambda error: self.send({"notice": words.without_keys(str(error))})):
                 act(form)
+
+        @reactive.effect
+        def _pressed() -> None:
+            if not self._actions.start(partial(press, _form_in(self._session.input[f"{name}_pressed"]()))):
+                self.send({"notice": _BUSY})
 
     def result(self, which: str) -> Result:
         if which not in self.job.results:
@@ -182,19 +202,19 @@ class Tab:
         return self.job.results[which]
 
     def offer(self, name: str, filename: str, find: Callable[[], T], write: Callable[[T], str | bytes]) -> None:
-        """A download. `find` runs before the reply begins, so it can still refuse."""
+        """A download. `find` can still refuse, as the reply has not begun. On the event loop, it may read no file."""
 
         def refuse(error: InputError) -> None:
             raise HTTPException(409, str(error))
 
         async def content(found: T, uploads: Mapping[str, bytes]) -> AsyncIterator[str | bytes]:
             with files.only(uploads):
-                written = await asyncio.to_thread(write, found)
+                written = await in_thread(partial(write, found))
             yield written
 
         # Never a string, which Shiny would take as the path of a file to send.
         def download() -> AsyncIterator[str | bytes]:
-            with self.confined(refuse):
+            with self.confined(refuse, {}):
                 found = find()
             return content(found, self.uploads)
 

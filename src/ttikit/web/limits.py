@@ -9,6 +9,8 @@ UPLOAD_FILES = 10
 SWEEP_POINTS = 2500
 OPTIONS = 6
 JOB_SECONDS = 120
+READ_SECONDS = 60
+READ_MEMORY_BYTES = 2_000_000_000
 _SIMULATED_CASES = 20_000_000
 # The keys that set the amount of work, by their last part. The page does not sweep or solve for these.
 WORK = {

@@ -17,6 +17,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from ttikit.web import limits
+from ttikit.web.actions import Actions
 
 _UNFINISHED = 7  # One for each file control on the page.
 _LONGEST_NAME = 255
@@ -34,6 +35,7 @@ class Uploads:
 
     def __init__(self, session: Session, visitors: set["Uploads"]) -> None:
         self.receivers: dict[str, Callable[[dict[str, bytes]], None]] = {}
+        self.actions = Actions(session)
         self.transfers: dict[str, _Transfer] = {}
         session.set_message_handler("uploadInit", self._begin)
         session.set_message_handler("uploadEnd", self._end)
