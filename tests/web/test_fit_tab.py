@@ -1,9 +1,13 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 from visiting import FEW, MARKUP, fits_a_phone
 
 import ttikit
+from ttikit.analysis.fit.config import load_config
 from ttikit.analysis.fit.example import outbreak_files
+from ttikit.web.fit_form import config_from
 
 pytestmark = pytest.mark.xdist_group("web")
 COUNTY = {
@@ -85,3 +89,18 @@ def test_line_lists_of_a_new_pathogen_are_fitted_by_their_columns(page):
     page.settle()
     expected = ttikit.run("renewal", fitted).summary["r_effective"]
     assert page.summary()["r_tti"] == pytest.approx(expected)
+
+
+def test_the_form_offers_each_key_that_a_warning_names():
+    def column(name):
+        return json.dumps(["cases.csv", name])
+
+    columns = {"links.infector": "by", "links.infectee": "id", "links.case_id": "id", "links.onset": "onset"}
+    columns |= {"links.imported": "origin", "delays.incubation.person": "id", "delays.incubation.to": "onset"}
+    columns |= {"delays.incubation.from": "first", "delays.incubation.from_end": "last"}
+    form = {key: column(name) for key, name in columns.items()}
+    form |= {"links.imported_values": "abroad, ship", "links.pick_infector": "none", "links.max_days": "30"}
+    config = load_config(config_from(form | {"delays.incubation.open_window": "14"}))
+    links, incubation = config.links, config.delays.incubation
+    assert (links.imported.column, links.imported.values) == ("origin", ("abroad", "ship"))
+    assert (links.pick_infector, links.max_days, incubation.person, incubation.open_window) == ("none", 30, "id", 14)

@@ -15,9 +15,10 @@ from ttikit.core.parameters.fields import number, setting
 from ttikit.core.parameters.origins import Origin
 from ttikit.core.wording import plural, row_list
 from ttikit.inputs.delay_columns import EXPECT, UNIT_WORDS, Columns, choose_columns, is_label
-from ttikit.inputs.strays import stray_warnings, strays_in
+from ttikit.inputs.stray_delays import stray_warnings, strays_in
 from ttikit.reading import files
 from ttikit.reading.choices import TableFile
+from ttikit.reading.grids import in_days
 from ttikit.reading.moments import dates_and_times
 from ttikit.reading.opening import Table, read_table, split_sheet
 from ttikit.reading.values import MISSING_MARKS, CellError, is_number, parse_interval, parse_numbers, quote
@@ -76,7 +77,9 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
     if columns.count is None or dated:
         for place in columns.edges if dated or numbered else columns.edges[:1]:
             table = table.where(np.array([len(c) > 5 or c.lower() not in MISSING_MARKS for c in table.cells(place)]))
-    per_day, doubts = _PER_DAY[source.unit], list(columns.warnings)
+    # R's difftime, or a spreadsheet's duration, says its own unit.
+    unit_stored = all(in_days(table.peek(place)) for place in columns.edges)
+    per_day, doubts = 1 if unit_stored else _PER_DAY[source.unit], list(columns.warnings)
     times: Floats | None
     if dated:
         reading = "days from '{}' to '{}'".format(*(table.headers[place] for place in columns.edges))
@@ -85,8 +88,9 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
         first, last = (table.numbers(place, minimum=None) for place in columns.edges)
         times, reading = last - first, f"'{source.to}' less '{source.start}'"
     else:
-        _check_unit(table, columns.edges[0], source.unit)
-        reading = f"delays in {source.unit}"
+        if not unit_stored:
+            _check_unit(table, columns.edges[0], source.unit)
+        reading = "delays in the unit that the file stores" if unit_stored else f"delays in {source.unit}"
         times = None if _has_bins(table, columns) else table.numbers(columns.edges[0], minimum=None)
     if times is None:
         _refuse_max_days(source)

@@ -46,9 +46,19 @@ def _on_own_clock(table: Table, column: str | int) -> tuple[Moments, Floats]:
     return moments, np.where(moments.timed, zones, np.nan)
 
 
+def _have_one_time(moments: Sequence[Moments], zones: Sequence[Floats]) -> bool:
+    """Some systems give every date the same time, such as noon."""
+    if not all(each.timed.any() for each in moments):
+        return False
+    times = [(each.days % 1 - np.nan_to_num(zone))[each.timed] for each, zone in zip(moments, zones, strict=True)]
+    return bool(np.ptp(np.concatenate(times)) < 1e-6)
+
+
 def dates_and_times(table: Table, columns: Sequence[str | int]) -> tuple[list[Moments], list[str]]:
     """Each column's moments, on the file's usual local clock, and any warning about zones."""
     moments, zones = zip(*(_on_own_clock(table, column) for column in columns), strict=True)
+    if _have_one_time(moments, zones):
+        return [Moments(np.floor(each.days), np.zeros_like(each.timed)) for each in moments], []
     zoned = np.isfinite(zones)
     if not zoned.any():
         return list(moments), []

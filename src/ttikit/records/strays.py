@@ -6,17 +6,16 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from ttikit.core.arrays import floats
+from ttikit.inputs.stray_dates import day_before_unlikely_silence
+from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS
 from ttikit.records.coding import on_days
 from ttikit.records.config import Periods
 from ttikit.records.database import Database
 from ttikit.records.ledger import Ledger, day_number
 from ttikit.records.views import View
 
-# A little under a year, so that a slip in the year is caught.
-_FAR_DAYS = 300
 _LONG_GAP_DAYS = 14
-# A gap in which this many rows were due comes by chance once in a thousand times.
-_DUE_IN_GAP = 7
 
 
 def usual_days(
@@ -57,22 +56,11 @@ def places_dated(db: Database, views: Iterable[View], days: str) -> list[str]:
 
 
 def last_usual_day(sizes: Mapping[int, int]) -> int:
-    """The last day with rows, but for a few that follow a gap which the weeks before make unlikely."""
-    days, total, later = sorted(sizes), sum(sizes.values()), 0
-    last = days[-1]
-    for at in range(len(days) - 1, 0, -1):
-        earlier, later = days[at - 1], later + sizes[days[at]]
-        if later > max(2, total / 50):
-            break
-        step = days[at] - earlier
-        before = np.array([day for day in days[max(at - 28, 0) : at] if day > earlier - 28])
-        rate = min(sum(sizes[day] for day in before[before > earlier - span]) / span for span in (7, 14))
-        due = rate * (step - 1)
-        # Weekends, and batches of a week's rows, leave gaps too.
-        unlikely = due >= _DUE_IN_GAP and later <= max(2, due / 10) and step > np.diff(before).max(initial=1)
-        if unlikely or (step > _LONG_GAP_DAYS and later <= total / 50):
-            last = earlier
-    return last
+    """The last day with rows, but for a few that follow a long gap, or one that the weeks before make unlikely."""
+    days, counts = floats(sorted(sizes.items())).T
+    few_follow = counts.sum() - counts.cumsum()[:-1] <= counts.sum() / 50
+    before_long_gaps = days[:-1][few_follow & (np.diff(days) > _LONG_GAP_DAYS)]
+    return int(before_long_gaps.min(initial=day_before_unlikely_silence(days, counts)))
 
 
 def usual_range(sizes: pd.Series) -> tuple[int, int]:
@@ -81,6 +69,6 @@ def usual_range(sizes: pd.Series) -> tuple[int, int]:
     total = below[-1]
     few = min(max(2, 0.05 * total), total / 4)
     middle = days[(below[1:] > few) & (total - below[:-1] > few)]
-    far = np.flatnonzero(np.diff(days) > max(_FAR_DAYS, middle[-1] - middle[0]))
+    far = np.flatnonzero(np.diff(days) > max(YEAR_SLIP_DAYS, middle[-1] - middle[0]))
     early, late = far[below[far + 1] <= few], far[total - below[far + 1] <= few]
     return int(days[early[-1] + 1 if len(early) else 0]), int(days[late[0] if len(late) else -1])

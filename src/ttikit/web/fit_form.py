@@ -32,6 +32,7 @@ _HINTS = {
     "tracers": "Give it to ask what more or fewer would do.",
 }
 _DATE_ORDERS = {"": "Tell from the dates", "day-first": "3 April", "month-first": "4 March"}
+_PICKS = {"": "Warn me", "first": "Take the first identifier", "none": "Take none"}
 _RANGE = re.compile(r"\s*(?:\bto\b|(?<=[\d%\s])[-–])\s*")
 _MOST_COLUMNS = 500
 
@@ -62,6 +63,10 @@ def _column(key: str, label: str, hint: str = "") -> Tag:
     return tags.div(forms.control("fit", key, label, hint, options={"": "None"}), data_columns=True)
 
 
+def _max_days(section: str) -> Tag:
+    return forms.control("fit", f"{section}.max_days", "Most days that can be true (max_days)", "Longer are left out.")
+
+
 def _file_controls() -> list[TagChild]:
     delays = [
         forms.folded(
@@ -71,6 +76,12 @@ def _file_controls() -> list[TagChild]:
             _column(f"delays.{name}.from_end", f"{earlier}, at the latest", "If it is known only to a window."),
             _column(f"delays.{name}.to", later),
             _column(f"delays.{name}.to_end", f"{later}, at the latest"),
+            _column(f"delays.{name}.person", "Each person's identifier (person)", "If a person has several rows."),
+            _column(f"delays.{name}.count", "People in each row (count)", "If a row stands for several."),
+            forms.control(
+                "fit", f"delays.{name}.open_window", "Days to a window's blank end (open_window)", "At the most."
+            ),
+            _max_days(f"delays.{name}"),
         )
         for name, (title, earlier, later) in _DELAYS.items()
     ]
@@ -81,6 +92,12 @@ def _file_controls() -> list[TagChild]:
         _column("links.infectee", "Person infected"),
         _column("links.case_id", "Everyone's identifier", "In the line list, so that those who infected nobody count."),
         _column("links.onset", "Everyone's first day of symptoms", "It gives the serial interval, and R."),
+        _column("links.imported", "Infected elsewhere (imported)", "Imported cases are not counted towards R."),
+        forms.control(
+            "fit", "links.imported_values", "Values that mean imported", "With commas between. Blank for yes and no."
+        ),
+        forms.control("fit", "links.pick_infector", "Where the infector is unclear (pick_infector)", options=_PICKS),
+        _max_days("links"),
     )
     return [
         forms.upload(
@@ -113,7 +130,7 @@ def columns_of(names: Iterable[str]) -> list[tuple[str, list[str]]]:
 def config_from(form: Form) -> dict[str, Any]:
     """Empty if the form gives nothing to fit."""
     reading: dict[str, Any] = {"date_order": form["date_order"]} if form.get("date_order") else {}
-    reading |= {"missing": [code.strip() for code in form["missing"].split(",")]} if form.get("missing") else {}
+    reading |= {"missing": _words(form["missing"])} if form.get("missing") else {}
     parts = {
         "dashboard": {name: _figure(name, text) for name in FIGURES if (text := form.get(f"dashboard.{name}"))},
         "delays": {name: delay | reading for name in _DELAYS if (delay := _delay(form, f"delays.{name}"))},
@@ -153,12 +170,22 @@ def _picked(form: Form, needed: list[str], optional: list[str]) -> tuple[str, di
     return str(file), columns
 
 
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
+def _days(form: Form, section: str, *names: str) -> dict[str, float]:
+    return {name: forms.number(text, f"{section}.{name}") for name in names if (text := form.get(f"{section}.{name}"))}
+
+
 def _delay(form: Form, key: str) -> dict[str, Any]:
-    if not (picked := _picked(form, [f"{key}.from", f"{key}.to"], [f"{key}.from_end", f"{key}.to_end"])):
+    optional = [f"{key}.{part}" for part in ("from_end", "to_end", "person", "count")]
+    if not (picked := _picked(form, [f"{key}.from", f"{key}.to"], optional)):
         return {}
     file, columns = picked
     events = {event: [columns[part] for part in (event, f"{event}_end") if part in columns] for event in ("from", "to")}
-    return {"file": file, **events}
+    rows = {part: columns[part] for part in ("person", "count") if part in columns}
+    return {"file": file, **events, **rows, **_days(form, key, "open_window", "max_days")}
 
 
 def _links(form: Form, reading: dict[str, Any]) -> dict[str, Any]:
@@ -169,4 +196,10 @@ def _links(form: Form, reading: dict[str, Any]) -> dict[str, Any]:
             raise InputError("Pick this column too.", "links.infector")
         return {}
     everyone = {"cases": {"file": cases[0], **reading}, **cases[1]} if cases else {}
-    return {"file": pairs[0], **pairs[1], **reading, **everyone}
+    more: dict[str, Any] = {"pick_infector": form["links.pick_infector"]} if form.get("links.pick_infector") else {}
+    values = {"values": _words(form["links.imported_values"])} if form.get("links.imported_values") else {}
+    if imported := _picked(form, ["links.imported"], []):
+        more["imported"] = {"column": imported[1]["imported"], **values}
+    elif values:
+        raise InputError("Pick this column too.", "links.imported")
+    return {"file": pairs[0], **pairs[1], **reading, **everyone, **more, **_days(form, "links", "max_days")}

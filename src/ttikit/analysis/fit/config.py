@@ -86,7 +86,7 @@ def _column_or_none(value: Any) -> Any:
     return str(value)
 
 
-_ColumnOrNone = Annotated[Any, PlainValidator(_column_or_none)]
+_ColumnOrNone = Annotated[str | bool | None, PlainValidator(_column_or_none)]
 
 
 def _max_days(description: str) -> Any:
@@ -161,7 +161,7 @@ class Links(TableFile):
     )
     case_id: Word | None = setting(None, "The column of `cases` that identifies a person.")
     onset: Word | None = setting(None, "The column of `cases` with the day that symptoms began.")
-    imported: Annotated[Any, PlainValidator(_imported)] = setting(
+    imported: Annotated[Imported | bool | None, PlainValidator(_imported)] = setting(
         None, "The column of `cases` that marks those infected elsewhere, or false if there are none."
     )
     pick_infector: Literal["first", "none"] | None = setting(

@@ -10,7 +10,6 @@ from ttikit.analysis.fit.delays import FEWEST_ROWS, FittedDelay, UnboundedDelayE
 from ttikit.analysis.fit.figures import Known, set_direct, with_range
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import DatedCases, by_days_ago, from_dates
-from ttikit.analysis.fit.line_lists.calendar import stray_cases
 from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 from ttikit.analysis.fit.line_lists.onsets import dated_onsets
 from ttikit.analysis.fit.line_lists.tree import Tree, read_tree
@@ -23,6 +22,7 @@ from ttikit.core.distributions.delay import Delay
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
 from ttikit.core.wording import row_list
+from ttikit.inputs.stray_dates import stray_cases
 from ttikit.models.renewal.estimating import estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.labels import pathogen_name

@@ -10,7 +10,7 @@ from ttikit.analysis.fit.findings import Findings
 from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural
-from ttikit.inputs.strays import stray_warnings, strays_in
+from ttikit.inputs.stray_delays import stray_warnings, strays_in
 from ttikit.reading.moments import dates_and_times, day_numbers
 from ttikit.reading.opening import Table
 

@@ -13,7 +13,7 @@ from ttikit.analysis.fit.timings import AsOf, are_dates, cut_off_of, spans_of, u
 from ttikit.core.arrays import Bools, Floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import row_list
-from ttikit.inputs.strays import YEAR_SLIP_DAYS
+from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS
 from ttikit.reading.opening import Table
 
 # Only these happen once to a person. One case may well have several tests, contacts or infectees.

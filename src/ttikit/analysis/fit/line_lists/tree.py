@@ -8,7 +8,6 @@ from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Links
 from ttikit.analysis.fit.delays import FEWEST_ROWS
 from ttikit.analysis.fit.findings import Findings
-from ttikit.analysis.fit.line_lists.calendar import stray_cases
 from ttikit.analysis.fit.line_lists.imports import Imports, imports_in
 from ttikit.analysis.fit.line_lists.pairs import read_pairs
 from ttikit.analysis.fit.line_lists.tables import names_in, read_people
@@ -16,6 +15,7 @@ from ttikit.analysis.fit.timings import AsOf, are_dates, cut_off_of, spans_of, u
 from ttikit.core.arrays import Bools, Floats, Ints, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural, row_list
+from ttikit.inputs.stray_dates import stray_cases
 from ttikit.reading.choices import TableFile
 from ttikit.reading.opening import Table
 

@@ -5,27 +5,37 @@ from collections.abc import Callable
 import numpy as np
 
 from ttikit.core.arrays import Bools, Floats
-from ttikit.inputs.strays import YEAR_SLIP_DAYS
+from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS
 
 _FEWEST_OTHERS, _FEW, _FEW_SHARE = 10, 3, 0.05
-_SHORTEST_SILENCE, _WEEK = 4, 7
-# The cases that a silence would have held at the rate before it: enough to leave out what follows, or to doubt it.
-_IMPOSSIBLE, _DOUBTFUL = 20, 5
+_WEEK, _LONG_WEEKEND = 7, 3
+# Minus the logarithm of a silence's chance: enough to leave out what follows it, or to doubt that.
+_IMPOSSIBLE, _DOUBTFUL = 20, 6
 
 
 def _silences(days: Floats, people: Floats) -> tuple[Floats, Floats, Floats]:
-    """Those that only a few people follow: the day before each, its empty days, and the cases it should have held."""
+    """Those that only a few people follow: the day before each, its empty days, and how surprising it is."""
     dates, groups = np.unique(days, return_inverse=True)
     so_far = np.append(0, np.cumsum(np.bincount(groups, people)))
     steps, total = np.diff(dates), so_far[-1]
     few_follow = so_far[1:-1] >= max(_FEWEST_OTHERS, total - max(_FEW, _FEW_SHARE * total))
-    at = np.flatnonzero(few_follow & (steps > _SHORTEST_SILENCE))
+    at = np.flatnonzero(few_follow & (steps > 2))
     empty = steps[at] - 1
-    week_began = np.searchsorted(dates, dates[at] - _WEEK, "right")
-    expected = (so_far[at + 1] - so_far[week_began]) / _WEEK * empty
-    # Cases that are dated by the week are always silent between.
-    usual = np.array([steps[max(each - 5, 0) : each].max(initial=1) for each in at])
-    return dates[at], empty, np.where(steps[at] >= 2 * usual, expected, 0)
+    end, week_ago, fortnight_ago = (so_far[np.searchsorted(dates, dates[at] - n * _WEEK, "right")] for n in range(3))
+    # In an outbreak that is dying away, a long silence is worth only a few days at last week's rate.
+    last_week = end - week_ago - 1
+    decay = np.maximum(np.log((week_ago - fortnight_ago + 0.5) / (np.maximum(last_week, 0) + 0.5)), 1e-6) / _WEEK
+    worth = np.exp(-decay * _WEEK / 2) * -np.expm1(-decay * empty) / decay
+    surprise = last_week * np.log1p(worth / _WEEK)
+    # Cases that are dated by the week, or on working days, are often silent.
+    usual = np.array([steps[max(each - _WEEK, 0) : each].max(initial=1) for each in at])
+    return dates[at], empty, np.where(steps[at] >= 2 * usual, surprise, 0)
+
+
+def day_before_unlikely_silence(days: Floats, people: Floats) -> float:
+    """Or else the last day."""
+    last, _, surprise = _silences(days, people)
+    return float(last[surprise >= _DOUBTFUL].min(initial=days.max()))
 
 
 def stray_cases(
@@ -43,9 +53,9 @@ def stray_cases(
         )
     if has_end:
         return strays, warnings
-    last, empty, expected = _silences(days[dated], people[dated])
-    impossible = np.flatnonzero((expected >= _IMPOSSIBLE) | (empty >= YEAR_SLIP_DAYS))
-    doubtful = np.flatnonzero(expected[: impossible[0] if impossible.size else None] >= _DOUBTFUL)
+    last, empty, surprise = _silences(days[dated], people[dated])
+    impossible = np.flatnonzero((surprise >= _IMPOSSIBLE) & (empty > _LONG_WEEKEND) | (empty >= YEAR_SLIP_DAYS))
+    doubtful = np.flatnonzero(surprise[: impossible[0] if impossible.size else None] >= _DOUBTFUL)
     for at in impossible[:1]:
         late = days > last[at]
         strays |= late

@@ -16,7 +16,7 @@ _FEWEST_OTHERS = 6
 _FALSE_ALARMS = 0.002
 _LEAST_GAP_SDS, _LEAST_GAP_DAYS, _LEAST_SD = 1.5, 3, 0.1
 # What a few rows may add to the mean and to the standard deviation without a word, as shares of each.
-_MEAN_SHIFT, _SD_SHIFT = 0.05, 0.25
+_MEAN_SHIFT, _SD_SHIFT = 0.05, 0.1
 
 
 class Strays(NamedTuple):
@@ -55,9 +55,12 @@ def strays_in(days: Floats, people: Floats, max_days: float | None, signed: bool
     slips = judged & (np.abs(days) >= min(max(YEAR_SLIP_DAYS, 20 * typical), 10 * YEAR_SLIP_DAYS))
     if not (rest := judged & ~slips).any():
         return Strays(slips, none)
-    sizes = np.abs(days - np.median(days[rest])) if signed else np.maximum(days, 0)
-    usual = _longest_usual(sizes[rest], people[rest], max(3, few, 0.1 * people[rest].sum()))
-    far = rest & (sizes > usual)
+    few, far = max(3, few, 0.1 * people[rest].sum()), none.copy()
+    views, middle = [(np.maximum(days, 0), rest)], np.median(days[rest])
+    # Serial intervals may be near symmetric, or so skewed that the long ones would hide one far below 0.
+    views += [(np.abs(days - middle), rest), (middle - days, rest & (days <= middle))] * signed
+    for sizes, side in views:
+        far |= side & (sizes > _longest_usual(sizes[side], people[side], few))
     slips |= far & (np.abs(days) >= np.clip(10 * np.abs(days[rest & ~far]).max(), _MONTH_SLIP_DAYS, YEAR_SLIP_DAYS))
     if not (doubtful := far & ~slips).any():
         return Strays(slips, none)
