@@ -53,11 +53,15 @@ def daily_cases(result):
     ("name", "edit", "warning"),
     [
         ("infector-zero", None, r"rows 2, 10, .* and 10 more: .* a code .*links\.missing"),
-        *(("infector-zero", swap("source", "^0$", code), "a code") for code in ("-1", "999", "None", "0.0")),
+        *(
+            ("infector-zero", swap("source", "^0$", code), "a code")
+            for code in ("-1", "999", "None", "0.0", "０", "#REF!")
+        ),
         ("infector-zero", swap("source", "^0$", "fish market"), "a word or words"),
         ("infector-ids-padded", None, "leading zeros"),
         ("infector-ids-padded", swap("id", "^0*", "KR-"), "a prefix"),
         ("infector-ids-padded", swap("source", r"^(\d)", r"#0\1"), "punctuation"),
+        ("infector-ids-padded", swap("source", r"^(\d)$", r"\1e+00"), "leading zeros"),
         ("infector-list", None, "rows 5, 6, 14, 19 and 20: more than one infector"),
         *(("infector-list", swap("source", ", ", mark), "more than one") for mark in (";", " or ", "/", " ")),
         ("links-faults-one-at-a-time", None, r"rows 26 and 27; rows 28 and 29; row 31 \(its own infector\)"),
@@ -180,6 +184,8 @@ def test_a_column_that_may_hold_counts_is_warned_of_until_denied(fit):
         return rows.rename(columns={"count": "Number of cases"})
 
     assert warns(fit("delay-count-column", renamed), "'Number of cases' looks like a column of counts")
+    gap = fit("delay-count-column", lambda rows: rows.assign(count=["n/a", *rows["count"][1:]]))
+    assert warns(gap, "'count' looks like a column of counts")
     denied = fit("delay-count-column", changes={TO_TEST + "count": False})
     gives(denied, {"onset_to_test_mean": 2.2})
     assert not warns(denied, "count")

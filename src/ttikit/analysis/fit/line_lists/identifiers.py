@@ -5,14 +5,16 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from ttikit.reading.values import is_number_code
+from ttikit.reading.values import is_number_code, plain
 
 Kind: TypeAlias = Literal["listed", "respelt", "code", "list", "phrase", "word", "unlisted"]
 
 _TOKENS = re.compile(r"\d+|[^\W\d_]+")
 _BETWEEN_ITEMS = re.compile(r"[,;/&|+\n]|\b(?:and|or)\b")
 _BETWEEN_WORDS = re.compile(r"[^\w-]+")
-_NOBODY = re.compile(r"none|nil|no|nobody|unlinked|sporadic|community|local|import\w*|travel\w*|abroad|overseas")
+_NOBODY = re.compile(
+    r"none|nil|no|nobody|unlinked|sporadic|community|local|import\w*|travel\w*|abroad|overseas|#\S+[!?]"
+)
 
 
 class Reading(NamedTuple):
@@ -22,8 +24,14 @@ class Reading(NamedTuple):
     name: str | None
 
 
+def _in_digits(name: str) -> str:
+    """R writes 100000 as 1e+05, and an East Asian keyboard has digits of its own."""
+    text = plain(name)
+    return f"{float(text):.0f}" if re.fullmatch(r"-?\d(?:\.\d+)?e\+\d\d", text) else text
+
+
 def _tokens(name: str) -> tuple[str, ...]:
-    return tuple(token.lstrip("0") for token in _TOKENS.findall(name))
+    return tuple(token.lstrip("0") for token in _TOKENS.findall(_in_digits(name)))
 
 
 class Register:
@@ -62,7 +70,7 @@ class Register:
         if name in self.names:
             return name
         tokens = _tokens(name)
-        if not any(map(str.isdigit, name)) or name.startswith("-"):
+        if not any(map(str.isdigit, name)) or plain(name).startswith("-"):
             return None
         return self._by_tokens.get(tokens) or self._by_tokens.get(self._prefix + tokens)
 
@@ -77,7 +85,7 @@ class Register:
     def read(self, cell: str) -> Reading:
         if person := self.find(cell):
             return Reading("listed" if person == cell else "respelt", person)
-        if self._is_code(cell):
+        if self._is_code(_in_digits(cell)):
             return Reading("code", None)
         for between in (_BETWEEN_ITEMS, _BETWEEN_WORDS):
             parts = list(filter(None, map(str.strip, between.split(cell))))

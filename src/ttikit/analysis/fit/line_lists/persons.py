@@ -1,5 +1,6 @@
 """Rows that are not one person each: copies, follow-up visits, the parts of one record, and rows with a count."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ttikit.core.arrays import Bools, Floats, Ints, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural, row_list
 from ttikit.reading.opening import Table
-from ttikit.reading.values import is_identifier_name
+from ttikit.reading.values import is_identifier_name, is_number
 
 _PERSON_WORDS = {"case", "person", "patient", "participant", "subject", "record", "client", "individual", "nhs"}
 _NUMBER_WORDS = {"no", "nr", "num", "number", "code", "ref", "name"}
@@ -21,7 +22,7 @@ _NOT_THE_PERSON = {
     *("lab", "sample", "specimen", "test", "event", "facility", "district", "of", "row", "visit"),
 }
 _COUNTS = {"count", "counts", "n", "freq", "frequency"}
-_PERHAPS_COUNTS = {*_COUNTS, "cases", "people", "persons", "patients", "tests", "number", "total", "weight"}
+_PERHAPS_COUNTS = {*_COUNTS, "cases", "people", "persons", "patients", "tests", "number", "total"}
 _MOST_PEOPLE = 1e10
 # Below this share of rows, repeats move nothing.
 _FEW_REPEATS = 0.02
@@ -106,12 +107,14 @@ def people_in(table: Table, source: Any, name: str, found: Findings) -> Floats |
         if _identifier_columns(table) and column not in _COUNTS:
             continue
         if column in _COUNTS and not _identifier_columns(table):
-            counts = _counts(table, place)
-            found.warnings.append(
-                f"{name}: each row of {table.name} stands for as many people as '{header}' says, {counts.sum():,.0f} "
-                f'in all. To confirm that, set {key} = "{header}". If each row is one person, set it to false.'
-            )
-            return counts
+            with suppress(InputError):  # The key, once set, will say what is wrong with them.
+                counts = _counts(table, place)
+                found.warnings.append(
+                    f"{name}: each row of {table.name} stands for as many people as '{header}' says, "
+                    f'{counts.sum():,.0f} in all. To confirm that, set {key} = "{header}". If each row is one person, '
+                    "set it to false."
+                )
+                return counts
         found.warnings.append(
             f"{name}: each row of {table.name} is taken as one person, but '{header}' looks like a column of counts. "
             f'If it is, set {key} = "{header}". If not, set it to false.'
@@ -121,10 +124,10 @@ def people_in(table: Table, source: Any, name: str, found: Findings) -> Floats |
 
 
 def _look_like_counts(table: Table, place: int) -> bool:
-    """Whole numbers that are neither all alike nor the rows' own numbering."""
+    """Mostly numbers, which are neither all alike nor the rows' own numbering."""
     cells = table.peek(place).tolist()
     distinct = set(cells) - {""}
-    if len(distinct) < 2 or not all(cell.removesuffix(".0").replace(",", "").isdecimal() for cell in distinct):
+    if len(distinct) < 2 or 2 * sum(map(is_number, distinct)) <= len(distinct):
         return False
     return len(distinct) < len(cells) or cells != sorted(cells, key=lambda cell: (len(cell), cell))
 
