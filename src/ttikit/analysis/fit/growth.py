@@ -171,8 +171,9 @@ def from_dates(
         )
     if dated.local is not None:
         found.warnings.append(
-            "Rt from the dates is for spread here, and cases a day include the imported. A scenario has no imports, "
-            "so its weeks ahead have too few cases if they keep coming."
+            "Rt from the dates takes imported cases to spread as much here as local ones. If they were quarantined on "
+            "arrival, local cases' R is higher. Cases a day include them, but a scenario has no imports, so its weeks "
+            "ahead have too few cases if they keep coming."
         )
     if "rt" in given:
         _check(given["rt"], growth, dated, found)
