@@ -177,9 +177,9 @@ QUICK = {
 # These take seconds to make or to refuse.
 SLOW = {
     "cells.csv.gz": (lambda: repeated(b"", b"1," * 9 + b"1\n", 9), "over 50,000,000 cells"),
-    "blank.csv.gz": (lambda: repeated(b"delay\xe9\n", b"\r", 190), "over 50,000,000 cells"),
+    "blank.csv.gz": (lambda: repeated(b"delay\xe9\n", b"\r", 190), "over 10,000,000 rows"),
     "one-line.csv.gz": (lambda: repeated(b"a,b\n" * 300, b"1,", 49), "over 100,000 columns"),
-    "wide-mark.csv.gz": (lambda: repeated("🙂,b\r\n".encode(), b"1,1\r\n", 39), "over 50,000,000 cells"),
+    "wide-mark.csv.gz": (lambda: repeated("🙂,b\r\n".encode(), b"1,1\r\n", 39), "over 10,000,000 rows"),
     "rows.html.gz": (lambda: repeated(b"<table>", b"<tr>", 49), "over 10,000,000 rows"),
     "spans.html.gz": (lambda: repeated(b"<table>", b"<tr><td colspan=99>", 2), "over 50,000,000 cells"),
     "cells.xlsx": (lambda: xlsx(f"<row>{'<c><v>1</v></c>' * 1000}</row>" * 51_000), "over 50,000,000 cells"),

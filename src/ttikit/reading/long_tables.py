@@ -74,20 +74,21 @@ def _split_into(rows: Cells, block: str, mark: str) -> bool:
     if set(map(str.count, lines, repeat(mark))) != {width - 1}:
         return False
     cells = block.replace("\n", mark).split(mark)
+    quoted = '"' in block
     padded = not block.isascii() or any(space in block for space in _SPACES if space != mark)
     for place in range(width):
         column = cells[place::width]
-        joined = "".join(column)
-        if '"' in joined:
+        if quoted and '"' in "".join(column):
             inside = {cell: cell[1:-1] for cell in set(column) if '"' in cell}
             if any(cell != f'"{inner}"' or '"' in inner for cell, inner in inside.items()):
                 return False
             column = list(map(inside.get, column, column))
         column = list(map(str.strip, column)) if padded else column
-        if len(joined) > len(column) and len(set(column[:_SAMPLE])) < 0.9 * _SAMPLE:
-            # Equal cells share one string, which halves the memory.
+        sample = set(column[:_SAMPLE])
+        if len(sample) < 0.9 * _SAMPLE and max(map(len, sample)) > 1:
+            # Equal cells share one string, as single characters already do. That halves the memory.
             column = list(map(dict[str, str]().setdefault, column, column))
-        rows[:, place] = column
+        rows[:, place] = np.fromiter(column, object, len(column))
     return True
 
 

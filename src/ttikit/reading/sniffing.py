@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import filterfalse, islice
 
 from ttikit.reading.dates import is_date
 from ttikit.reading.values import is_missing, is_number
@@ -156,7 +156,7 @@ def _shape(cell: str) -> str:
 
 def note_starts(cells: Iterable[str]) -> set[str]:
     """Those that would mark a row as a note or a total, if they came first in it."""
-    starts = {cell for cell in cells if cell[:2].lower() in _NOTE_STARTS or cell[:1] == "#"}
+    starts = {cell for cell in filterfalse(str.isdigit, cells) if cell[:2].lower() in _NOTE_STARTS or cell[:1] == "#"}
     return {cell for cell in starts if _MARKED.match(cell) or _TOTAL.fullmatch(cell)}
 
 

@@ -128,7 +128,7 @@ def _ends(cell: str) -> list[str]:
         first, last = cell[: mark.start()], cell[mark.end() :]
         if is_date(first) and is_date(last):
             return [first, last]
-    return _CLEARLY_BETWEEN.split(cell, maxsplit=1)
+    return _CLEARLY_BETWEEN.split(cell[:100], maxsplit=1)
 
 
 def _days(table: Table, column: str, order: DateOrder | None) -> tuple[Floats, Floats]:

@@ -52,8 +52,13 @@ def _as_toml(result: Result) -> str:
 
 def start(session: Session, uploads: Uploads, assess: AssessTab) -> None:
     tab = Tab("fit", session, uploads, _work)
+
+    def columns(_: list[str]) -> Update:
+        """A file at a time, so that only one table is in memory."""
+        return {"columns": [each for name in tab.uploads for each in fit_form.columns_of([name])], "fill": {}}
+
     for control in ("case_files", "link_file"):
-        tab.on_upload(control, lambda _: {"columns": fit_form.columns_of(tab.uploads), "fill": {}})
+        tab.on_upload(control, columns)
 
     def use(_: Form) -> None:
         assess.open(as_scenario(tab.result("fit")), {PRESET: tab.form.get("pathogen", "")})

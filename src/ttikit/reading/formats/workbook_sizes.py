@@ -18,7 +18,8 @@ from ttikit.core.errors import InputError
 from ttikit.reading import limits
 from ttikit.reading.formats.compressed import member_pieces
 
-_BYTES_PER_CELL = 32
+# Calamine's cell and its places in Python's lists.
+_BYTES_PER_CELL = 64
 _LONGEST_PIECE = 32_000_000
 _MAX_MERGED_RANGES = 2_000_000
 # Of the parts that only describe the workbook, such as its list of sheets and its styles.
@@ -30,7 +31,6 @@ _TAG_BYTES = 40
 _PLACE = re.compile(rb"""r(?<=\sr)\s*+=\s*+["']([A-Za-z]{1,8}\d{1,11})(?![^<>]{0,200}+(?:(?<=/)>|></))""")
 _ROW_NUMBER = re.compile(rb"""r(?<=\sr)\s*+=\s*+["'](\d{1,18})""")
 _XLSX_ROW = re.compile(rb"<(?:\w{1,30}+:)?row\b")
-_XLSX_CELL = re.compile(rb"<(?:\w{1,30}+:)?c[\s/>]")
 _SHARED_USE = re.compile(rb"""=\s*+["']s["'][^<>]{0,200}+>\s*+<[\w:]{1,30}+>\s*+(\d{1,9})""")
 _SHARED_TEXT = re.compile(rb"<(?:\w{1,30}+:)?si[\s/>]")
 _STATED_TEXTS = re.compile(rb"""uniqueCount\s*+=\s*+["'](\d{1,18})""")
@@ -68,16 +68,17 @@ class Sizes:
         for piece in self._pieces(self.archive.getinfo(path), b"row>"):
             places = _PLACE.findall(piece)
             down, across = _furthest(places)
-            if piece.count(b"v>") + piece.count(b"is>") > 2 * len(places) + 1:
+            unplaced = not places or piece.count(b"v>") + piece.count(b"is>") > 2 * len(places) + 1
+            if unplaced and (row_tag := _XLSX_ROW.search(piece)):
                 # A row or cell that does not give its place follows the one before.
-                self._check(last_row + piece.count(b"row>") // 2, 1)
-                widest = 0
-                for row in _XLSX_ROW.split(piece):
+                widest, cell_tag = 0, row_tag[0].replace(b"row", b"c")
+                for row in piece.split(row_tag[0])[1:]:
                     number = _ROW_NUMBER.search(row, 0, max(0, row.find(b">")))
                     last_row = int(number[1]) if number else last_row + 1
                     if b"v>" in row or b"is>" in row:
-                        down, widest = max(down, last_row), max(widest, len(_XLSX_CELL.findall(row)))
+                        down, widest = max(down, last_row), max(widest, row.count(cell_tag))
                 across += widest
+            limits.check_size(self.name, last_row)
             rows, columns, last_row = max(rows, down), max(columns, across), max(last_row, down)
             self._check(rows, columns)
             self._add_text(_text_in(piece))
@@ -99,15 +100,16 @@ class Sizes:
                     self._close_sheet(rows, columns)
                     rows = columns = last_row = 0
                     continue
-                row = piece[start.start() : end].partition(b"</table:table-row>")[0]
-                repeated = _ROWS_REPEATED.search(row)
+                closing = piece.rfind(b"</table:table-row>", start.start(), end)
+                row = piece[start.start() : end if closing < 0 else closing]
+                repeated = _ROWS_REPEATED.search(row, 0, row.find(b">"))
                 times = int(repeated[1]) if repeated else 1
                 last_row += times
-                if (last_value := max(row.rfind(b"office:"), row.rfind(b"table:formula"))) >= 0:
+                if (last_value := _last_value(row)) >= 0:
                     width, text = _ods_row(row, last_value)
                     rows, columns = last_row, max(columns, width)
-                    self._check(rows, columns)
-                    self._add_text(text * times)
+                    self._text += text * times
+            self._check(rows, columns)
         self._close_sheet(rows, columns)
 
     def _check_shared_texts(self, part: zipfile.ZipInfo) -> None:
@@ -153,9 +155,11 @@ class Sizes:
             ) from None
 
     def _close_sheet(self, rows: int, columns: int) -> None:
+        self._check(rows, columns)
+        limits.check_text(self.name, self._text)
         self._cells += rows * columns
         # Memory that is not touched costs nothing, and Python can report the lack of it.
-        np.empty(self._cells * _BYTES_PER_CELL + self._text, np.uint8)
+        np.empty((self._cells + 4 * rows) * _BYTES_PER_CELL + 2 * self._text, np.uint8)
 
     def _add_text(self, length: int) -> None:
         self._text += length
@@ -174,7 +178,8 @@ def _end_of_last(xml: bytes, ending: bytes, start: int) -> int:
 
 
 def _text_in(xml: bytes) -> int:
-    return max(0, len(xml) - _TAG_BYTES * xml.count(b"<"))
+    tags = xml.count(b"<") if len(xml) < 10_000 else int(np.count_nonzero(np.frombuffer(xml, np.uint8) == ord("<")))
+    return max(0, len(xml) - _TAG_BYTES * tags)
 
 
 def _furthest(places: list[bytes]) -> tuple[int, int]:
@@ -189,11 +194,18 @@ def _furthest(places: list[bytes]) -> tuple[int, int]:
     return int(rows.max()), int(columns.max())
 
 
+def _last_value(row: bytes) -> int:
+    value = row.rfind(b"office:")
+    return max(value, row.rfind(b"table:formula", max(0, value)))
+
+
 def _ods_row(row: bytes, last_value: int) -> tuple[int, int]:
     """A row's cells up to the last with a value, and the length of their text."""
     end = max(last_value, row.find(b">", last_value))
     width = row.count(b"<table:table-cell", 0, end) + row.count(b"<table:covered-table-cell", 0, end)
     text = _text_in(row)
+    if row.find(b"columns-repeated", 0, end) < 0:
+        return width, text
     repeats = [(each.start(), int(each[1])) for each in _COLUMNS_REPEATED.finditer(row, 0, end)]
     for (start, times), (following, _) in pairwise([*repeats, (len(row), 0)]):
         cell = row[start:following].partition(b"<table:")[0]
