@@ -96,11 +96,11 @@ def _all_data(rows: Cells, first_header: str) -> bool:
     """Notes, totals and repeated headers show in a row's first cells."""
     if rows.shape[1] == 1:
         return first_header not in rows[:, 0]
-    firsts = set(rows[:, 0].tolist())
+    firsts = rows[:, 0].tolist()
     if first_header in firsts:
         return False
     sparse = rows[(rows[:, 0] == "") | (rows[:, 1] == "")]
     filled = sparse != ""
     leading = sparse[np.arange(len(sparse)), filled.argmax(axis=1)]
     lone = leading[filled.sum(axis=1) < 2].tolist()
-    return all(map(_IDENTIFIER.fullmatch, lone)) and not note_starts(firsts.union(leading.tolist()))
+    return all(map(_IDENTIFIER.fullmatch, lone)) and not note_starts(firsts + leading.tolist())

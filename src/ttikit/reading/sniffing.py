@@ -8,8 +8,9 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import filterfalse, islice
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
+from operator import itemgetter
 
 from ttikit.reading.dates import is_date
 from ttikit.reading.values import is_missing, is_number
@@ -154,9 +155,10 @@ def _shape(cell: str) -> str:
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell))
 
 
-def note_starts(cells: Iterable[str]) -> set[str]:
+def note_starts(cells: Collection[str]) -> set[str]:
     """Those that would mark a row as a note or a total, if they came first in it."""
-    starts = {cell for cell in filterfalse(str.isdigit, cells) if cell[:2].lower() in _NOTE_STARTS or cell[:1] == "#"}
+    heads = {head for head in set(map(itemgetter(slice(2)), cells)) if head.lower() in _NOTE_STARTS or head[:1] == "#"}
+    starts = {cell for cell in cells if cell[:2] in heads} if heads else ()
     return {cell for cell in starts if _MARKED.match(cell) or _TOTAL.fullmatch(cell)}
 
 
@@ -171,7 +173,7 @@ def find_notes(rows: Sequence[Sequence[str]], width: int) -> set[int]:
     if width == 1:
         odd = [i for i, row in enumerate(rows) if not (row and row[0].lstrip("-").replace(".", "", 1).isdigit())]
     else:
-        marks = {"", *note_starts(row[0] for row in rows if row)}
+        marks = {"", *note_starts([row[0] for row in rows if row])}
         odd = [i for i, row in enumerate(rows) if len(row) - row.count("") < 2 or row[0] in marks]
     near = {j for i in odd for j in (i - 1, i, i + 1) if 0 <= j < len(rows)}
     looked = sorted({*range(_SAMPLE_ROWS), *near, *range(len(rows) - HEAD_ROWS, len(rows))})

@@ -184,7 +184,7 @@ def _delay(form: Form, key: str) -> dict[str, Any]:
         return {}
     file, columns = picked
     events = {event: [columns[part] for part in (event, f"{event}_end") if part in columns] for event in ("from", "to")}
-    rows = {part: columns[part] for part in ("person", "count") if part in columns}
+    rows: dict[str, str] = {part: columns[part] for part in ("person", "count") if part in columns}
     return {"file": file, **events, **rows, **_days(form, key, "open_window", "max_days")}
 
 
