@@ -7,9 +7,6 @@ from typing import Any
 from ttikit.reading.dates import DateOrder, is_date, parse_dates
 from ttikit.reading.values import CellError, is_number, parse_numbers, plain
 
-# In place of a value that may identify someone.
-WITHHELD = "(not shown)"
-
 
 def spelling(cell: str) -> str:
     """What `North`, ` NORTH` and `north` share, and `2` and `2.0`."""

@@ -1,6 +1,7 @@
 """A table of text cells whose columns are converted on request, with errors that say where."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -14,18 +15,16 @@ from ttikit.core.errors import InputError, suggest
 from ttikit.core.wording import plural
 from ttikit.reading.dates import DateOrder, UnclearOrderError, is_date, orders_proved, parse_dates
 from ttikit.reading.decoding import guess_warnings
-from ttikit.reading.filtering import WITHHELD, in_words, meeting, reworded, spelling
+from ttikit.reading.filtering import in_words, meeting, spelling
 from ttikit.reading.grids import StoredNumber
+from ttikit.reading.privacy import may_identify, may_name_someone, withhold, without_cells
 from ttikit.reading.sniffing import match_key, normalise, without_percent
 from ttikit.reading.values import (
     CellError,
     UnclearDecimalError,
     decimal_marks,
-    is_identifier_name,
     is_missing,
     is_number,
-    is_number_code,
-    is_unknown,
     parse_flags,
     parse_numbers,
     quote,
@@ -125,7 +124,7 @@ class Table:
             except InputError as error:
                 raise InputError(error.reason, "where") from None
             kept = np.array(table._parse_dates(column, partial(meeting, condition=condition), self.date_order), bool)
-            shown[column] = reworded(condition, self._withhold) if self._identifies(column) else condition
+            shown[column] = self.withhold_if_identifying(column, condition)
             if len(table) and not kept.any():
                 distinct = list(dict.fromkeys(filter(None, cells.tolist())))
                 # A column with a value for each row may be one of names.
@@ -144,27 +143,19 @@ class Table:
         wanted = set(map(spelling, codes))
         marks = {cell for cell in set(self.grid.ravel().tolist()) if spelling(cell) in wanted}
         blank = np.array(np.frompyfunc(marks.__contains__, 1, 1)(self.grid), dtype=bool)
-        shown = dict.fromkeys(self._withhold(code) if self._may_name_someone(code) else code for code in codes)
+        shown = dict.fromkeys(withhold(c, self.withheld) if self.private and may_name_someone(c) else c for c in codes)
         self.remarks.append(f"{plural(int(blank.sum()), 'cell')} with {' or '.join(shown)} taken as missing")
         return replace(self, grid=np.where(blank, "", self.grid))
 
-    def _identifies(self, column: str) -> bool:
-        """Whether a column's values may point to people: names, say, but not regions or dates."""
-        whole = self.whole or self
-        if not self.private or whole.holds_dates(column):
-            return False
-        if self.place(column) in {self.place(name) for name in self.identifying if self.find(name)}:
-            return True
-        cells = [cell for cell in whole.peek(column).tolist() if cell]
-        return is_identifier_name(self.columns[self.place(column)]) or 3 * len(set(cells)) > len(cells)
-
-    def _may_name_someone(self, code: str) -> bool:
-        is_a_date = is_date(code) and not is_number(code)
-        return self.private and not (is_unknown(code) or is_number_code(code) or is_a_date)
-
-    def _withhold(self, word: str) -> str:
-        self.withheld.add(word)
-        return WITHHELD
+    def withhold_if_identifying(self, column: str, values: Any) -> Any:
+        """The user's values for a column, as a list or a condition, in the form that a message may show."""
+        if not self.private:
+            return values
+        place = self.place(column)
+        known = place in {self.place(name) for name in self.identifying if self.find(name)}
+        if known or may_identify(self.columns[place], values, Counter((self.whole or self).peek(place).tolist())):
+            return withhold(values, self.withheld)
+        return values
 
     def account(self, *readings: str) -> str:
         """A note for the result: the rows kept, the columns used and ignored, and each reading chosen."""
@@ -175,9 +166,7 @@ class Table:
         """An error about the cell at `index` (from 0) of a column."""
         place = self.place(column)
         header = self.headers[place]
-        if self.private:
-            reason = re.sub(r"(?s)(?<=but )'.*'(?= (?:is day-first|a point)\.)", "another", reason)
-            reason = re.sub(r"(?s)^'.*'(?= (?:is|has|does|could|marks) )", "this", reason)
+        reason = without_cells(reason) if self.private else reason
         return InputError(
             f"{self.name}, row {self.rows[index]}, column {quote(header) if header else place + 1}: {reason}"
         )

@@ -53,6 +53,11 @@ def on_days(view: View, role: str, condition: str) -> str:
     return f"{_text(role)} IN (SELECT text FROM {view.sql}_{role} WHERE {condition})"
 
 
+def date_join(view: View, role: str) -> str:
+    """SQL that joins the view's rows to the table whose `code` is their day number."""
+    return f"JOIN {view.sql}_{role} ON {view.sql}_{role}.text = {_text(role)}"
+
+
 def distinct_values(db: Database, view: View) -> dict[str, list[str]]:
     roles = [role for role in view.headers if role not in IDENTIFIERS]
     texts = ", ".join(f"{_text(role)} AS {role}_" for role in roles)

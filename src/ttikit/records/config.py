@@ -12,7 +12,7 @@ from ttikit.core.result import check_format_version
 from ttikit.reading import files
 from ttikit.reading.choices import Choices, Place
 from ttikit.reading.documents import read_document
-from ttikit.reading.filtering import WITHHELD, reworded
+from ttikit.reading.privacy import without_identifiers
 from ttikit.records import sources
 from ttikit.records.columns import Constants, PlainSeries
 
@@ -73,15 +73,11 @@ class Config(sources.Reading):
 
     def without(self, words: set[str]) -> "Config":
         """For a result, with these words withheld from each line list's `where` and `missing`."""
-
-        def shown(word: str) -> str:
-            return WITHHELD if word in words else word
-
         changes = {}
         for name in ("godata", "cases", "contacts") if words else ():
             if source := getattr(self, name):
-                where = source.where and {column: reworded(kept, shown) for column, kept in source.where.items()}
-                changes[name] = source.model_copy(update={"where": where, "missing": tuple(map(shown, source.missing))})
+                shown = without_identifiers({"where": source.where, "missing": source.missing}, words)
+                changes[name] = source.model_copy(update=shown | {"missing": tuple(shown["missing"])})
         return self.model_copy(update=changes)
 
 

@@ -13,7 +13,7 @@ from ttikit.reading.table import Table
 from ttikit.reading.values import CellError, is_missing, plain, quote
 from ttikit.records import headings
 from ttikit.records.ledger import Calendar, day_number
-from ttikit.records.period_columns import named_spans
+from ttikit.records.period_columns import FOR_R_DATES, R_DAY_ONE, named_spans
 from ttikit.records.period_names import names_week
 from ttikit.records.sources import Dated, Spanned
 
@@ -30,6 +30,9 @@ _LABELLED_RANGE = re.compile(
 )
 # The middle of a window may be a half day.
 _COUNTED = re.compile(r"(?:(?P<day>day|d|t)|(?P<week>week|wk|w))?[ _]?(?P<number>-?\d{1,5})(?:[.,](?:5|0{1,2}))?")
+_FIVE_DIGITS = re.compile(r"[12]\d{4}(?:\.0+)?")
+# Nobody counts an outbreak's days or weeks so far.
+_LONG_COUNT = 10_000
 
 
 def names_days(cell: str) -> bool:
@@ -39,16 +42,16 @@ def names_days(cell: str) -> bool:
 def row_dates(name: str, table: Table, source: Dated, calendar: Calendar) -> tuple[Floats, Floats, str]:
     """Each row's date, its last day if the file gives one, and the reading in words if they are not plain dates."""
     end = source.end if isinstance(source, Spanned) else None
-    if source.first_day:
-        first, last, reading = _counted_days(table, source.date, source.first_day)
+    if first_day := source.first_day or _origin_of_r(table, source, calendar):
+        first, last, reading = _counted_days(table, source.date, first_day)
     elif spans := named_spans(table, source, calendar):
         first, last = np.array([span[:2] if span else (np.nan, np.nan) for span in spans], float).T
         reading = " and ".join(dict.fromkeys(span.kind for span in spans if span))
     else:
         _refuse_day_numbers(table, source.date)
         (first, last), reading = _days(table, source.date, source.date_order), ""
-        if source.months and np.isnan(last).all():
-            (first, last), reading = _whole_months(first), "calendar months"
+    if source.months and np.isnan(last).all():
+        (first, last), reading = _whole_months(first), "calendar months"
     if "weeks" in source.model_fields_set and "weeks" not in reading:
         raise InputError(f"column '{source.date}' holds no week numbers such as 2021-W09.", f"{name}.weeks")
     if source.months and "months" not in reading:
@@ -60,9 +63,7 @@ def row_dates(name: str, table: Table, source: Dated, calendar: Calendar) -> tup
         elif end or source.days or source._changed("dated"):
             raise InputError(f"its dates are {reading or 'ranges'}, so leave out `end`, `days` and `dated`.", name)
     if end:
-        last = (
-            _counted_days(table, end, source.first_day) if source.first_day else _days(table, end, source.date_order)
-        )[0]
+        last = (_counted_days(table, end, first_day) if first_day else _days(table, end, source.date_order))[0]
     for index in np.flatnonzero(last < first)[:1]:
         raise table.error(index, source.date, "this row ends before it starts.")
     return first, last, reading
@@ -78,6 +79,22 @@ def _counted(cell: str) -> re.Match[str] | None:
     return _COUNTED.fullmatch(plain(cell).lower())
 
 
+def _origin_of_r(table: Table, source: Dated, calendar: Calendar) -> str | None:
+    """R writes a date that has lost its class as days since 1970."""
+    cells = [cell for cell in set(table.peek(source.date)) if not is_missing(cell)]
+    if source.year or not all(_FIVE_DIGITS.fullmatch(cell) for cell in cells):
+        return None
+    # 20253 may also be a week or a month of 2025.
+    years = set(calendar.starts.astype("M8[Y]").astype(str))
+    if all(cell[:4] in years and cell[4] != "0" for cell in cells):
+        return None
+    days = np.array([cell[:5] for cell in cells], float)
+    if not calendar.reaches(days, days, getattr(source, "lag", 0)).any():
+        return None
+    table.remarks.append("its numbers taken as days since 1970, as R writes dates")
+    return R_DAY_ONE
+
+
 def _refuse_day_numbers(table: Table, column: str) -> None:
     cells = table.cells(column).tolist()
     distinct = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
@@ -86,6 +103,7 @@ def _refuse_day_numbers(table: Table, column: str) -> None:
     numbers = [int(match["number"]) for match in map(_counted, distinct) if match]
     if 2 * len(numbers) > len(distinct) and not all(1900 <= number < 2100 for number in numbers):
         zero = " The file has a day 0, which is the day before that." * (0 in numbers)
+        zero += f" {FOR_R_DATES}" * (min(numbers) >= _LONG_COUNT)
         reason = f"these are day numbers, not dates. Give the date of day 1, as in first_day = 2021-03-01.{zero}"
         raise table.error(cells.index(distinct[0]), column, reason)
 
@@ -99,13 +117,14 @@ def _counted_days(table: Table, column: str, first_day: str) -> tuple[Floats, Fl
             match = _counted(cell)
             if not match and not is_missing(cell):
                 raise CellError(cell, f"{quote(cell)} is not a day number. `first_day` is only for a column of those.")
-            weekly = bool(match and (match["week"] or (counts_weeks and not match["day"])))
+            may_be_week = match and counts_weeks and not match["day"] and int(match["number"]) < _LONG_COUNT
+            weekly = bool(match and (match["week"] or may_be_week))
             found.append((float(match["number"]) if match else np.nan, weekly))
         return found
 
     counts_weeks = headings.says_week(column) and not headings.says_day(column)
     numbers, weekly = np.array(table.parse(column, parse), float).reshape(-1, 2).T
-    if headings.says_month(column):
+    if headings.says_month(column) and not (numbers >= _LONG_COUNT).any():
         raise InputError(f"{table.name}: column '{column}' holds months, so give `year` and not `first_day`.")
     start = day_number(date.fromisoformat(first_day))
     if weekly.any():

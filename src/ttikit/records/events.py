@@ -21,7 +21,8 @@ MAX_DELAY_DAYS = 60
 # Few programmes find more cases than this without symptoms.
 _MOST_ASYMPTOMATIC = 0.6
 
-_DROPPED = {
+NOT_A_CASE, REFUTED = "status_ = 0", "test_ = 1 AND confirmation_ = 0"
+DROPPED = {
     Kind.no_person: "dropped: no identifier",
     Kind.not_a_case: "dropped: not classified as a case",
     Kind.refuted: "dropped: LFD refuted by PCR",
@@ -49,6 +50,11 @@ class Loaded:
     regions: list[str]
     # Each list's rows, with a number for every role.
     queries: dict[str, str]
+    from_godata: bool
+
+    def section(self, name: str) -> str:
+        """The part of the config that describes a list."""
+        return "godata" if self.from_godata else name
 
 
 def roles_of(source: LineList) -> dict[str, str]:
@@ -92,7 +98,7 @@ def load_events(db: Database, config: Config, ledger: Ledger, advance: Callable[
         queries[name] = query
         _account(db, name, source, earlier, ledger, linked=export is not None)
     advance(1)
-    return Loaded(lists, views, list(places), queries)
+    return Loaded(lists, views, list(places), queries, export is not None)
 
 
 def _blanks(*roles: str) -> str:
@@ -103,8 +109,8 @@ def _load_cases(db: Database, cases: Cases, query: str, keep_onsets: bool) -> No
     symptoms = "coalesce(symptomatic_ = 1, onset_ IS NOT NULL)" if cases.onset or cases.symptomatic else "true"
     kind = f"""CASE
         WHEN person_ IS NULL THEN {Kind.no_person:d}
-        WHEN status_ = 0 THEN {Kind.not_a_case:d}
-        WHEN test_ = 1 AND confirmation_ = 0 THEN {Kind.refuted:d}
+        WHEN {NOT_A_CASE} THEN {Kind.not_a_case:d}
+        WHEN {REFUTED} THEN {Kind.refuted:d}
         WHEN date_ IS NULL THEN {Kind.no_date:d}
         WHEN {bool(cases.region)} AND region_ IS NULL THEN {Kind.no_region:d}
         WHEN pillar_ = 1 THEN {Kind.hospital:d}
@@ -162,11 +168,11 @@ def _account(db: Database, name: str, source: Cases | Contacts, earlier: int, le
     """Record the rows of the list just loaded that were dropped, and what was assumed of the rest."""
     groups = db.rows(f"SELECT {kind_of('event')}, blanks, count(*) FROM events WHERE rowid >= ? GROUP BY ALL", earlier)
     for kind, _, rows in groups:
-        if kind in _DROPPED:
-            ledger.add(name, _DROPPED[kind], rows)
+        if kind in DROPPED:
+            ledger.add(name, DROPPED[kind], rows)
     no_onsets = {} if getattr(source, "onset", None) else {"symptomatic": "are taken as asymptomatic"}
     for bit, (role, meaning) in enumerate((_BLANKS | no_onsets).items()):
-        blank = sum(rows for kind, blanks, rows in groups if kind not in _DROPPED and blanks >> bit & 1)
+        blank = sum(rows for kind, blanks, rows in groups if kind not in DROPPED and blanks >> bit & 1)
         if blank and (getattr(source, role, None) or (linked and role == "household")):
             ledger.notes.append(f"Rows of {name} with no `{role}` value ({blank:,}) {meaning}.")
         elif blank and role not in ("symptomatic", "status"):

@@ -11,10 +11,11 @@ from ttikit.core import progress
 from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
 from ttikit.records.config import MAX_PERIODS, Config, Periods
-from ttikit.records.database import scratch
+from ttikit.records.database import Database, scratch
 from ttikit.records.episodes import EPISODE_DAYS, Kind, day_of, kind_of, region_of, tally_episodes
-from ttikit.records.events import MAX_DELAY_DAYS, load_events
+from ttikit.records.events import MAX_DELAY_DAYS, Loaded, load_events
 from ttikit.records.ledger import Calendar, Ledger, day_number
+from ttikit.records.shared_identifiers import shared_identifiers
 from ttikit.records.sources import Cases, Contacts
 from ttikit.records.strays import usual_days
 
@@ -48,6 +49,7 @@ def count_line_lists(config: Config, threads: int, ledger: Ledger) -> Counted:
             f"FROM events WHERE {kind} < {Kind.no_person:d} GROUP BY ALL"
         ).df()
         days = usual_days(db, rows, loaded.views, config.periods, ledger)
+        _warn_of_codes(db, loaded, ledger)
         tally = tally_episodes(db)
         advance(1)
     calendar = _calendar(config.periods, days, ledger)
@@ -91,6 +93,19 @@ def _warn_of_reach(name: str, days: pd.Series, calendar: Calendar, ledger: Ledge
         ledger.warnings.append(
             f"{name}: the dates run from {first} to {last}, so {calendar.name(beyond)} may be incomplete."
         )
+
+
+def _warn_of_codes(db: Database, loaded: Loaded, ledger: Ledger) -> None:
+    kinds = {"cases": (0, Kind.hospital), "contacts": (Kind.household_contacts, Kind.non_household_contacts)}
+    for name in (name for name, source in loaded.lists.items() if source.person):
+        first, last = kinds[name]
+        rows = f"SELECT person AS person_ FROM events WHERE {kind_of('event')} BETWEEN {first:d} AND {last:d}"
+        shared = shared_identifiers(db, loaded.views[name], rows, loaded.section(name))
+        ledger.warnings += [
+            f"{said}, which are merged as one person's, so the counts may be too low. If it is a code for no "
+            f"identifier, {shared.remedy}, and its rows are accounted for as having none."
+            for said in filter(None, (shared.codes, shared.doubtful))
+        ]
 
 
 def _warn_of_shared_identifiers(tally: pd.DataFrame, lists: dict[str, Any], ledger: Ledger) -> None:

@@ -11,6 +11,9 @@ from ttikit.records.ledger import Calendar
 from ttikit.records.period_names import Span, Unit
 from ttikit.records.sources import Dated
 
+R_DAY_ONE = "1970-01-02"
+FOR_R_DATES = f"For R's integer dates, whose day 0 is 1970-01-01, set first_day = {R_DAY_ONE}."
+
 _YEAR_COLUMNS = ("year", "iso_year", "mmwr_year", "epi_year", "jahr", "année", "año", "ano")
 _LONGEST_MONTH = 31
 
@@ -71,6 +74,7 @@ def _evident_unit(table: Table, source: Dated, calendar: Calendar, sample: str) 
 
     def unclear(other: str, way_out: str) -> InputError:
         reason = f"{quote(sample)} could be a month or {other}. For months, set months = true; {way_out}."
+        reason += f" {FOR_R_DATES}" * (sample.isdigit() and len(sample) == 5)
         return table.error(list(table.peek(source.date)).index(sample), source.date, reason)
 
     if names.has_short_year(sample):

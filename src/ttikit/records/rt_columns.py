@@ -22,6 +22,10 @@ def _words(header: str) -> set[str]:
     return set(re.findall(r"[^\W\d_]+", normalise(header)))
 
 
+def speaks_of_r(text: str) -> bool:
+    return any(word in _R or word.startswith("reproduc") for word in _words(text))
+
+
 def _subject(header: str) -> set[str]:
     """What is left to tell `england_lower` from `wales_lower`, or from `growth_rate_lower`."""
     return _words(header).difference(_LOWER, _UPPER, _QUANTILE, _FILLER, *_CENTRAL)

@@ -16,8 +16,9 @@ from ttikit.reading.table import Table
 from ttikit.reading.values import plain, quote
 from ttikit.records import across
 from ttikit.records.dating import row_dates
-from ttikit.records.estimate_rows import unwanted_rows
+from ttikit.records.estimate_rows import OF_R, unwanted_rows
 from ttikit.records.ledger import Calendar, Ledger
+from ttikit.records.rt_windows import window_warnings
 from ttikit.records.sources import Counts, Dated
 
 _SUPPRESSED = re.compile(r"(?:<=?|≤|under|less than|fewer than) ?\d+|[01] ?(?:-|to) ?\d\d?|\*+|\[?[cs]\]?|supp\w*\.?")
@@ -112,6 +113,8 @@ def open_series(
     fates = unwanted_rows(name, table, source, calendar.reaches(first, last, getattr(source, "lag", 0)), ledger)
     if not (kept := fates == "").all():
         table, first, last = table.where(kept), first[kept], last[kept]
+    if name in OF_R:
+        ledger.warnings += window_warnings(name, table, source, first, calendar)
     regions = np.full(len(table), None)
     if source.region:
         ledger.warnings.extend(w for w in table.encoding_warnings(source.region) if w not in ledger.warnings)

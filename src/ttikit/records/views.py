@@ -1,6 +1,7 @@
 """A line list as a DuckDB view with a text column for each role, and only the rows that the user keeps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,10 +9,11 @@ from typing import Any
 from ttikit.core.errors import InputError, suggest
 from ttikit.reading.choices import Choices
 from ttikit.reading.dates import is_date
-from ttikit.reading.filtering import WITHHELD, in_words, meeting, reworded, spelling
-from ttikit.reading.sniffing import is_value, match_key, normalise
+from ttikit.reading.filtering import in_words, meeting, spelling
+from ttikit.reading.privacy import as_shown, may_identify, may_name_someone, withhold
+from ttikit.reading.sniffing import is_value, match_key
 from ttikit.reading.table import account_of
-from ttikit.reading.values import CellError, is_identifier_name, is_missing, is_number, is_number_code, is_unknown
+from ttikit.reading.values import CellError, is_number
 from ttikit.records.database import Database, literal
 from ttikit.records.date_witness import DateWitness
 from ttikit.records.ledger import LEFT_OUT, Ledger
@@ -42,13 +44,18 @@ class View:
         ledger.notes.append(f"{self.sql}: {self.account}")
         ledger.withheld.update(self.withheld)
 
-    def locate(self, db: Database, role: str, condition: str, *parameters: Any) -> str:
-        """Where the first kept row that meets the condition is. Rows are numbered as in the whole file."""
+    @contextmanager
+    def numbered(self, db: Database) -> Iterator[str]:
+        """SQL for every row of the file, `kept` or not, with its number as `place`."""
         db.rows("SET preserve_insertion_order = true")
-        numbered = f"SELECT row_number() OVER () AS place, * FROM {self.sql}_whole"
-        query = f"SELECT min(place), count(*) FROM ({numbered}) WHERE kept AND {condition}"
-        first, count = db.rows(query, *parameters)[0]
+        yield f"(SELECT row_number() OVER () AS place, * FROM {self.sql}_whole)"
         db.rows("SET preserve_insertion_order = false")
+
+    def locate(self, db: Database, role: str, condition: str, *parameters: Any) -> str:
+        """Where the first kept row that meets the condition is."""
+        with self.numbered(db) as rows:
+            query = f"SELECT min(place), count(*) FROM {rows} WHERE kept AND {condition}"
+            first, count = db.rows(query, *parameters)[0]
         others = f" (and {count - 1:,} more)" if count > 1 else ""
         return f"{self.file}, data row {first}{others}, column '{self.headers[role]}'"
 
@@ -77,24 +84,24 @@ def open_view(db: Database, sql: str, scan: Scan, roles: Mapping[str, str], choi
         except scan.faults:
             continue
         condition, witness, shown = "true", DateWitness(source, headers), {}
-        withheld = _naming_someone(
-            db, source, [places[role] for role in IDENTIFIERS if role in places], choices.missing
-        )
+        people = [places[role] for role in IDENTIFIERS if role in places]
+        unusual = filter(may_name_someone, choices.missing)
+        withheld = {code for code in unusual if _among_identifiers(db, source, people, code)}
         for key, column in filters.items():
             try:
                 met, sizes, kept = _meeting(db, witness, condition, cells[key], where[column], choices)
             except InputError as error:
                 raise InputError(f"{scan.name}, column '{column}': {error.reason}", f"{sql}.where") from None
             shown[column] = where[column]
-            if places[key] not in map(places.get, roles) and _identifies(column, where[column], sizes):
-                shown[column] = reworded(where[column], partial(_withhold, withheld))
+            if places[key] not in map(places.get, roles) and may_identify(column, where[column], sizes):
+                shown[column] = withhold(where[column], withheld)
             if rows and not kept:
                 raise InputError(f"{scan.name} has no row where {in_words({column: shown[column]})}.", f"{sql}.where")
             condition += f" AND {met}"
         columns = ", ".join(f"{cells[role]} AS {role}_" for role in roles)
         db.rows(f"CREATE VIEW {sql}_whole AS SELECT {columns}, {condition} AS kept FROM {source}")
         db.rows(f"CREATE VIEW {sql} AS SELECT * EXCLUDE (kept) FROM {sql}_whole WHERE kept")
-        codes = dict.fromkeys(WITHHELD if code in withheld else code for code in choices.missing)
+        codes = as_shown(choices.missing, withheld)
         remarks = [*scan.remarks, *[f"{' or '.join(codes)} taken as missing"] * bool(codes)]
         remarks += [f"rows kept where {in_words(shown)}"] * bool(shown)
         account = account_of(scan.name, headers, set(places.values()), kept, rows, remarks)
@@ -103,31 +110,9 @@ def open_view(db: Database, sql: str, scan: Scan, roles: Mapping[str, str], choi
     raise InputError(f"{scan.name} cannot be read; it may be cut short, or have a huge cell. Export it again.")
 
 
-def _identifies(column: str, condition: Any, sizes: Mapping[str, int]) -> bool:
-    """Whether a condition may point to people: by their names, say, but not by a region, a date or a range of ages."""
-    if is_identifier_name(normalise(column)):
-        return True
-    filled = {text: size for text, size in sizes.items() if text}
-    is_range = isinstance(condition, Mapping) and "not" not in condition
-    if is_range or 3 * len(filled) <= sum(filled.values()):
-        return False
-    return not all(is_date(text) and not is_number(text) for text in filled)
-
-
-def _naming_someone(db: Database, source: str, identifiers: Sequence[int], codes: Sequence[str]) -> set[str]:
-    """The codes for a missing value that are found among the identifiers, and are no usual code."""
-    found = set()
-    for code in codes if identifiers else ():
-        if not (is_missing(code) or is_unknown(code) or is_number_code(code)):
-            held = " OR ".join(f"(c{at} <> '' AND {_blanked(f'c{at}', [code])} = '')" for at in identifiers)
-            if db.rows(f"SELECT 1 FROM {source} AND ({held}) LIMIT 1"):
-                found.add(code)
-    return found
-
-
-def _withhold(withheld: set[str], word: str) -> str:
-    withheld.add(word)
-    return WITHHELD
+def _among_identifiers(db: Database, source: str, identifiers: Sequence[int], code: str) -> bool:
+    held = " OR ".join(f"(c{at} <> '' AND {_blanked(f'c{at}', [code])} = '')" for at in identifiers)
+    return bool(held and db.rows(f"SELECT 1 FROM {source} AND ({held}) LIMIT 1"))
 
 
 def _blanked(cell: str, codes: Sequence[str]) -> str:

@@ -124,7 +124,7 @@ def test_a_forecast_is_not_a_measured_rt(case):
     assert result.summary["rt"] == pytest.approx(1.2)
     assert any("'type'" in warning and "forecasts" in warning for warning in result.warnings)
     # 1.2 * (1.1 / 1.2) ** (1.960 / 1.645), and likewise for 1.3.
-    assert any("is a 90% one" in note and "1.08 to 1.32" in note for note in result.notes)
+    assert any("has a level of 90%" in note and "1.08 to 1.32" in note for note in result.notes)
 
 
 def test_a_range_is_found_and_widened_to_95_percent(tmp_path):
@@ -149,3 +149,70 @@ def test_an_as_of_outside_the_records_is_refused(programme, as_of):
 def test_a_godata_export():
     result = ttikit.fit({"records": Path(__file__).parents[2] / "cases/godata-current-layout/records.toml"}, FEW)
     assert result.tables["figures"].set_index("figure").given["daily_cases"] == pytest.approx(3 / 7)
+
+
+@pytest.fixture
+def spoilt(tmp_path):
+    """Twenty cases a day for 50 days, with one column's cell changed in some rows."""
+
+    def write(column, rows, cell):
+        days = START + np.arange(1000) // 20
+        table = {"person": [f"SECRET{n}" for n in range(1000)], "date": days, "onset": days - 1 - np.arange(1000) % 3}
+        table = {name: np.array(list(map(str, cells)), object) for name, cells in table.items()}
+        for each in column.split():
+            table[each][rows] = cell(days[rows]) if callable(cell) else cell
+        lines = [table, *zip(*table.values(), strict=True)]
+        (tmp_path / "case_records.csv").write_text("\n".join(map(",".join, lines)))
+        (tmp_path / "records.toml").write_text(CASES)
+        return tmp_path / "records.toml"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("column", "rows", "cell", "said"),
+    [
+        ("person", np.s_[::4], "", "250 of 1,000 dated rows have no identifier"),
+        ("person", np.s_[::4], "0", "cases.missing"),
+        ("person", np.s_[::4], "pending", "cases.missing"),
+        ("date", np.s_[720::2], "", "dated from it"),
+        ("date", np.s_[::10], "9999-12-31", "data row 1 (and 99 more), column 'date'"),
+        ("date onset", np.s_[::10], "2099-12-31", "scaled up"),
+        ("onset", np.s_[::10], "1900-01-01", "data row 1 (and 99 more), column 'onset'"),
+    ],
+)
+def test_spoilt_rows_are_counted_and_named(spoilt, column, rows, cell, said):
+    recent, warnings = counts(spoilt(column, rows, cell))
+    assert recent.daily_cases == pytest.approx((280, 14), rel=0.02)
+    assert any(said in warning for warning in warnings)
+
+
+def test_a_fit_accounts_for_the_records_rows(spoilt):
+    result = ttikit.fit({"records": spoilt("date", np.s_[720::2], "")}, FEW)
+    fates = result.tables["accounting"].set_index(["source", "fate"]).rows["records: cases"].to_dict()
+    assert fates == {"counted: no date, so placed by its onset": 140, "used": 860}
+    assert result.summary["rt"] == pytest.approx(1, abs=0.03)
+
+
+def test_cases_with_no_identifier_leave_the_linked_shares_alone(programme):
+    clean, _ = counts(programme())
+    recent, _ = counts(programme([f",{START + day}," for day in range(70)]))
+    assert (recent.shares, recent.calls, recent.daily_cases) == (clean.shares, clean.calls, (154, 14))
+
+
+def test_month_slips_are_named_with_advice_that_works(spoilt, tmp_path):
+    config = {"records": spoilt("onset", np.s_[900::10], lambda days: (days - 33).astype(str))}
+    warning = next(warning for warning in ttikit.fit(config, FEW).warnings if warning.startswith("onset_to_test"))
+    assert "data rows 901, 921" in warning
+    assert "[delays.onset_to_test]" in warning
+    delay = {"file": tmp_path / "case_records.csv", "from": "onset", "to": "date", "person": "person", "max_days": 21}
+    result = ttikit.fit(config | {"delays": {"onset_to_test": delay}}, FEW)
+    assert result.summary["onset_to_test_mean"] == pytest.approx(2, abs=0.1)
+
+
+def test_a_late_call_is_named_in_the_contacts(programme, tmp_path):
+    path = programme()
+    with (tmp_path / "contact_records.csv").open("a") as file:
+        file.write(f"\nlate,{START + 68},no,SECRET10-1")
+    recent, _ = counts(path)
+    assert recent.gaps["test_to_contact"].rows[(START + 10).astype(int), (START + 68).astype(int)] == 2941

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from ttikit.analysis.fit.censored import Windows
@@ -15,8 +15,9 @@ from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import DatedCases, by_days_ago
 from ttikit.analysis.fit.matching import RATES
 from ttikit.analysis.fit.timings import cut_off_of, usable
-from ttikit.core.arrays import floats
+from ttikit.core.arrays import Bools, floats
 from ttikit.core.simulation.intervals import Z, wilson
+from ttikit.core.wording import plural, row_list
 from ttikit.records.assembling import periods
 from ttikit.records.config import Config as RecordsConfig
 from ttikit.records.config import load_config
@@ -27,12 +28,21 @@ from ttikit.records.ledger import Calendar, Ledger
 from ttikit.records.recent import WINDOW_DAYS, Recent, recent_counts
 from ttikit.records.rt_columns import USUAL_LEVEL
 from ttikit.records.rt_estimates import Rt
+from ttikit.records.rt_windows import AT_WINDOW_STARTS
 from ttikit.scenario.schema import Scenario
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _FROM_ONE_PERSON = ("known_contact_share", "contact_attack_rate", "household_attack_rate")
+_LINE_LISTS = ("cases", "contacts", "relationships")
+# Records have no max_days, but a delay's own section does, and outranks them.
+_REMEDIES = {
+    "onset_to_test": (
+        "To choose the limit, fit this delay from the same file under [delays.onset_to_test], with `file`, `from`, "
+        "`to`, `person`, and the longest that can be true as `max_days`."
+    ),
+    "test_to_contact": (
+        "Leave such rows out with `where` in the records, or give the mean as dashboard.result_to_contact."
+    ),
+}
 
 
 def from_records(
@@ -55,6 +65,7 @@ def from_records(
         found.notes += [
             note for note in ledger.notes if "Read " in note or AS_THE_REST in note or note == config.source
         ]
+        _account(pd.DataFrame(ledger.accounting()), found)
         found.warnings += [warning for warning in ledger.warnings if "asymptomatic" not in warning]
         found.notes.append(
             f"The records end on {np.datetime64(recent.last_day, 'D')}, and their regions are pooled. Each share is "
@@ -64,10 +75,16 @@ def from_records(
         _set_delays(recent, given, start, found)
         days, cases = floats(list(recent.cases_by_day.items())).T
         caveat = "If the latest cases are not yet listed, it is too low: set as_of to the last complete day."
-        dated = [DatedCases(by_days_ago(days, recent.last_day + 1, cases), "cases in the records", caveat)]
+        counts = by_days_ago(days, recent.last_day + 1, cases)
+        dated = [DatedCases(counts, "cases in the records", caveat, cases_each=recent.cases_each)]
     if replaced := [name for name in figures if name in given]:
         found.notes.append(f"The dashboard outranks the records for: {', '.join(replaced)}.")
     return figures, dated
+
+
+def _account(fates: pd.DataFrame, found: Findings) -> None:
+    rows = [{"source": f"records: {source}", "fate": fate, "rows": rows} for source, fate, rows in fates.to_numpy()]
+    found.add_rows("accounting", rows)
 
 
 def _from_series(
@@ -80,14 +97,18 @@ def _from_series(
     threads: int,
 ) -> tuple[dict[str, Known], list[DatedCases]]:
     result = periods(path, threads=threads)
-    found.warnings += [f"records: {warning}" for warning in result.warnings if AS_FORECASTS in warning]
+    found.warnings += [
+        f"records: {said}" for said in result.warnings if AS_FORECASTS in said or AT_WINDOW_STARTS in said
+    ]
+    fates = result.tables["accounting"]
+    _account(fates[~fates.source.isin(_LINE_LISTS)], found)
     table = result.tables["periods"]
     days = (table.period_end - table.period_start).dt.days.iloc[0] + 1
     table["first_day"] = table.period_start.to_numpy().astype("datetime64[D]").astype(int)
     calendar = Calendar(int(table.first_day.min()), days, table.first_day.nunique())
     table = table[(table.first_day + days <= (cut_off or math.inf)) & (table.first_day <= last_day)]
 
-    def latest(*columns: str) -> "pd.DataFrame":
+    def latest(*columns: str) -> pd.DataFrame:
         rows = table.dropna(subset=list(columns)) if set(columns) <= set(table) else table[:0]
         return rows[rows.period_start == rows.period_start.max()]
 
@@ -140,8 +161,8 @@ def _with_range(rt: Known, estimates: Rt, period: int, places: Iterable[str | No
         stretch, stated = Z / special.ndtri((1 + level) / 2), f"{low:.2f} to {high:.2f}"
         low, high = (rt.value * (bound / rt.value) ** stretch for bound in (low, high))
         found.notes.append(
-            f"The range of Rt, {stated}, is a {level:.0%} one by its columns' names. At 95% it is {low:.2f} to "
-            f"{high:.2f}."
+            f"The range of Rt, {stated}, has a level of {level:.0%} by its columns' names. At 95% it is "
+            f"{low:.2f} to {high:.2f}."
         )
     return rt._replace(draws=found.between(low, rt.value, high))
 
@@ -190,11 +211,24 @@ def _from_counts(recent: Recent, given: Mapping[str, Known], start: Scenario, fo
 
 
 def _delay(name: str, recent: Recent, found: Findings) -> FittedDelay | None:
-    if not recent.gaps.get(name):
+    if not (gaps := recent.gaps.get(name)):
         return None
-    first, last, people = np.array(recent.gaps[name]).T
+    found.add_rows("accounting", [{"source": name, "fate": fate, "rows": n} for fate, n in gaps.left_out.items() if n])
+    if not gaps.counts:
+        return None
+
+    def place(windows: Windows, chosen: Bools) -> str:
+        pairs = zip(windows.first_from[chosen].tolist(), windows.last_from[chosen].tolist(), strict=True)
+        rows = sorted({gaps.rows[pair] for pair in pairs if pair in gaps.rows})
+        count = int(chosen.sum())
+        if len(rows) == count:
+            return f"{gaps.file}, data {row_list(rows)}"
+        return f"{plural(count, 'row')} of {gaps.file}" + (f", such as data {row_list(rows[:3])}" if rows else "")
+
+    first, last, people = np.array(gaps.counts).T
     first, last, cut_off = floats(first.repeat(people)), floats(last.repeat(people)), recent.last_day + 1.0
-    windows = usable(name, Windows(first, first + 1, last, last + 1), cut_off, found)
+    windows = Windows(first, first + 1, last, last + 1)
+    windows = usable(name, windows, cut_off, found, place=place, remedy=_REMEDIES[name])
     return fit_delay(name, windows, cut_off, None, found) if len(windows.first_from) >= FEWEST_ROWS else None
 
 

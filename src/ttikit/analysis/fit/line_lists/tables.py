@@ -1,13 +1,12 @@
 """A table of people, read so that no identifier reaches a message or a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from ttikit.analysis.fit.findings import Findings
 from ttikit.reading.choices import TableFile
-from ttikit.reading.filtering import WITHHELD, reworded
 from ttikit.reading.opening import Table, read_table
+from ttikit.reading.privacy import without_identifiers as without_identifiers
 from ttikit.reading.values import is_unknown
 
 
@@ -27,17 +26,3 @@ def names_in(table: Table, column: str | int) -> list[str | None]:
     names = table.identifiers(column)
     unknown = {name for name in set(names) if name and not name[-1].isdigit() and is_unknown(name)}
     return [name.casefold() if name and name not in unknown else None for name in names]
-
-
-def without_identifiers(config: Mapping[str, Any], withheld: set[str]) -> dict[str, Any]:
-    """A config as a result may keep it."""
-
-    def shown(word: str) -> str:
-        return WITHHELD if word in withheld else word
-
-    def cleaned(key: str, value: Any) -> Any:
-        if key in ("where", "missing") and value:
-            return reworded(value, shown)
-        return without_identifiers(value, withheld) if isinstance(value, Mapping) else value
-
-    return {key: cleaned(key, value) for key, value in config.items()}
