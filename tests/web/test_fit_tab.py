@@ -100,7 +100,10 @@ def test_the_form_offers_each_key_that_a_warning_names():
     columns |= {"delays.incubation.from": "first", "delays.incubation.from_end": "last"}
     form = {key: column(name) for key, name in columns.items()}
     form |= {"links.imported_values": "abroad, ship", "links.pick_infector": "none", "links.max_days": "30"}
-    config = load_config(config_from(form | {"delays.incubation.open_window": "14"}))
+    config = load_config(
+        config_from(form | {"delays.incubation.open_window": "14", "delays.incubation.count": "false"})
+    )
     links, incubation = config.links, config.delays.incubation
+    assert incubation.count is False
     assert (links.imported.column, links.imported.values) == ("origin", ("abroad", "ship"))
     assert (links.pick_infector, links.max_days, incubation.person, incubation.open_window) == ("none", 30, "id", 14)

@@ -15,7 +15,7 @@ from ttikit.core.parameters.fields import number, setting
 from ttikit.core.parameters.origins import Origin
 from ttikit.core.wording import plural, row_list
 from ttikit.inputs.delay_columns import EXPECT, UNIT_WORDS, Columns, choose_columns, is_label
-from ttikit.inputs.stray_delays import stray_warnings, strays_in
+from ttikit.inputs.stray_delays import set_max_days, stray_warnings, strays_in
 from ttikit.reading import files
 from ttikit.reading.choices import TableFile
 from ttikit.reading.grids import in_days
@@ -120,7 +120,7 @@ def _slips(table: Table, days: Floats, count: int | None, max_days: float | None
     if strays.slips.all():
         raise InputError(f"every delay in {table.name} is too long to be true. Check its columns, and any max_days.")
     if max_days is None:
-        warnings += stray_warnings(strays, days, people, place, "max_days beside the file")
+        warnings += stray_warnings(strays, days, people, place, set_max_days("max_days, beside the file,"))
     else:
         table.remarks.append(f"{plural(int(strays.slips.sum()), 'row')} over {max_days:g} days left out")
     return strays.slips

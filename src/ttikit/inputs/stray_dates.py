@@ -5,12 +5,30 @@ from collections.abc import Callable
 import numpy as np
 
 from ttikit.core.arrays import Bools, Floats
-from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS
+from ttikit.inputs.stray_delays import MONTH_SLIP_DAYS, YEAR_SLIP_DAYS
 
-_FEWEST_OTHERS, _FEW, _FEW_SHARE = 10, 3, 0.05
+_FEWEST_OTHERS, _FEW, _FEW_SHARE, _FEW_OF_THOSE_DUE = 10, 3, 0.05, 0.1
+_FEWEST_DATES = 5
 _WEEK, _LONG_WEEKEND = 7, 3
 # Minus the logarithm of a silence's chance: enough to leave out what follows it, or to doubt that.
 _IMPOSSIBLE, _DOUBTFUL = 20, 6
+
+
+def stand_in_dates(days: Floats, people: Floats) -> Bools:
+    """Codes such as 1900-01-01 or day -99, however many: a lone date a year from the rest, or a heap a month away."""
+    dated = np.isfinite(days)
+    dates, groups = np.unique(np.floor(days[dated]), return_inverse=True)
+    gaps = np.diff(dates, prepend=-np.inf, append=np.inf)
+    together = np.minimum(gaps[:-1], gaps[1:]) < MONTH_SLIP_DAYS
+    found = np.zeros(len(days), dtype=bool)
+    if together.sum() >= _FEWEST_DATES:
+        counts, away = (
+            np.bincount(groups, people[dated]),
+            np.maximum(dates[together][0] - dates, dates - dates[together][-1]),
+        )
+        is_heap = counts >= max(_FEW, 2 * counts[together].max())
+        found[dated] = (away >= np.where(is_heap, MONTH_SLIP_DAYS, YEAR_SLIP_DAYS))[groups]
+    return found
 
 
 def _silences(days: Floats, people: Floats) -> tuple[Floats, Floats, Floats]:
@@ -27,9 +45,11 @@ def _silences(days: Floats, people: Floats) -> tuple[Floats, Floats, Floats]:
     decay = np.maximum(np.log((week_ago - fortnight_ago + 0.5) / (np.maximum(last_week, 0) + 0.5)), 1e-6) / _WEEK
     worth = np.exp(-decay * _WEEK / 2) * -np.expm1(-decay * empty) / decay
     surprise = last_week * np.log1p(worth / _WEEK)
+    # Where cases go on as before, the silence was a holiday or a closure.
+    are_few = total - end <= np.maximum(_FEW, _FEW_OF_THOSE_DUE * last_week * np.minimum(worth / _WEEK, 1))
     # Cases that are dated by the week, or on working days, are often silent.
     usual = np.array([steps[max(each - _WEEK, 0) : each].max(initial=1) for each in at])
-    return dates[at], empty, np.where(steps[at] >= 2 * usual, surprise, 0)
+    return dates[at], empty, np.where(are_few & (steps[at] >= 2 * usual), surprise, 0)
 
 
 def day_before_unlikely_silence(days: Floats, people: Floats) -> float:
@@ -39,26 +59,21 @@ def day_before_unlikely_silence(days: Floats, people: Floats) -> float:
 
 
 def stray_cases(
-    days: Floats, people: Floats, has_end: bool, place: Callable[[Bools], str], event: str
+    days: Floats, people: Floats, place: Callable[[Bools], str], event: str, shortest_silence: int = 0
 ) -> tuple[Bools, list[str]]:
-    """Which to leave out, and the warnings. Unless the list `has_end` in `as_of`, its last date is taken as its end."""
+    """Which to leave out of a list whose last date is taken as its end, and the warnings."""
     dated, days = np.isfinite(days), np.floor(days)
     strays, warnings = np.zeros(len(days), dtype=bool), []
-    first, empty, _ = _silences(-days[dated], people[dated])
-    if (far := np.flatnonzero(empty >= YEAR_SLIP_DAYS)).size:
-        strays = days < -first[far[0]]
-        warnings.append(
-            f"{place(strays)}: the {event} is {empty[far[0]] + 1:,.0f} days or more before all the rest. It is taken "
-            "for a mistyped date or a code for a missing one, and is left out."
-        )
-    if has_end:
-        return strays, warnings
     last, empty, surprise = _silences(days[dated], people[dated])
-    impossible = np.flatnonzero((surprise >= _IMPOSSIBLE) & (empty > _LONG_WEEKEND) | (empty >= YEAR_SLIP_DAYS))
+    # More than a few a year later may be a new outbreak.
+    for at in np.flatnonzero(empty >= YEAR_SLIP_DAYS):
+        surprise[at] = _IMPOSSIBLE if people[days > last[at]].sum() <= _FEW else _DOUBTFUL
+    surprise[empty < shortest_silence] = 0
+    impossible = np.flatnonzero((surprise >= _IMPOSSIBLE) & (empty > _LONG_WEEKEND))
     doubtful = np.flatnonzero(surprise[: impossible[0] if impossible.size else None] >= _DOUBTFUL)
     for at in impossible[:1]:
         late = days > last[at]
-        strays |= late
+        strays = late
         warnings.append(
             f"{place(late)}: the {event} is {empty[at] + 1:,.0f} days or more after all the rest. It is taken for a "
             "mistyped date and left out, or it alone would make Rt and cases a day far lower. If the list truly runs "
@@ -67,7 +82,7 @@ def stray_cases(
     for at in doubtful[:1]:
         warnings.append(
             f"{place((days > last[at]) & ~strays)}: the {event} is {empty[at] + 1:,.0f} days or more after all the "
-            "rest. It is kept, so the days between count as having no cases, which lowers Rt and cases a day. Set "
+            "rest. It is kept, so Rt and cases a day are for the time up to it. If it is mistyped they are wrong. Set "
             "as_of to the last day that the list truly covers."
         )
     return strays, warnings

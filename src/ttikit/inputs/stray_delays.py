@@ -10,7 +10,7 @@ from ttikit.core.arrays import Bools, Floats
 
 # A little under a year, so that a slip in the year is caught.
 YEAR_SLIP_DAYS = 300
-_MONTH_SLIP_DAYS = 28
+MONTH_SLIP_DAYS = 28
 _FEWEST_OTHERS = 6
 # The chance that Grubbs's test calls a clean delay far. It is made on cube roots, where a gamma is near normal.
 _FALSE_ALARMS = 0.002
@@ -32,11 +32,13 @@ def _moments(days: Floats, people: Floats) -> tuple[float, float]:
 
 
 def _longest_usual(sizes: Floats, people: Floats, few: float) -> float:
-    """The size after which a clear gap sets off at most `few` people."""
+    """The size after which a clear gap sets off at most `few` people, or a very long gap any minority."""
     values, groups = np.unique(sizes, return_inverse=True)
     weights, roots = np.bincount(groups, people), np.cbrt(values + 0.5)
     below = np.cumsum(weights)
-    at = np.flatnonzero((np.diff(values) >= _LEAST_GAP_DAYS) & (below >= max(_FEWEST_OTHERS, below[-1] - few))[:-1])
+    steps, above = np.diff(values), below[-1] - below[:-1]
+    set_off = np.where(above <= few, _LEAST_GAP_DAYS, np.where(above < below[:-1], MONTH_SLIP_DAYS, np.inf))
+    at = np.flatnonzero((steps >= set_off) & (below[:-1] >= _FEWEST_OTHERS))
     count, mean = below[at], np.cumsum(weights * roots)[at] / below[at]
     variance = (np.cumsum(weights * roots**2)[at] / count - mean**2) * (count + 1) / (count - 1)
     sd = np.sqrt(np.maximum(variance, _LEAST_SD**2))
@@ -61,7 +63,11 @@ def strays_in(days: Floats, people: Floats, max_days: float | None, signed: bool
     views += [(np.abs(days - middle), rest), (middle - days, rest & (days <= middle))] * signed
     for sizes, side in views:
         far |= side & (sizes > _longest_usual(sizes[side], people[side], few))
-    slips |= far & (np.abs(days) >= np.clip(10 * np.abs(days[rest & ~far]).max(), _MONTH_SLIP_DAYS, YEAR_SLIP_DAYS))
+    slips |= (
+        (people[far].sum() <= few)
+        & far
+        & (np.abs(days) >= np.clip(10 * np.abs(days[rest & ~far]).max(), MONTH_SLIP_DAYS, YEAR_SLIP_DAYS))
+    )
     if not (doubtful := far & ~slips).any():
         return Strays(slips, none)
     (mean, sd), (others_mean, others_sd) = (_moments(days[m], people[m]) for m in (rest & ~slips, rest & ~far))
@@ -69,13 +75,19 @@ def strays_in(days: Floats, people: Floats, max_days: float | None, signed: bool
     return Strays(slips, doubtful & matters)
 
 
-def stray_warnings(strays: Strays, days: Floats, people: Floats, place: Callable[[Bools], str], key: str) -> list[str]:
-    """`place` names rows, and `key` is the user's name for `max_days`."""
+def set_max_days(key: str) -> str:
+    return f"To settle it, set {key} to the longest that can be true."
+
+
+def stray_warnings(
+    strays: Strays, days: Floats, people: Floats, place: Callable[[Bools], str], remedy: str
+) -> list[str]:
+    """`place` names rows, and `remedy` is the sentence that ends each warning."""
     kept = np.isfinite(days) & (people > 0) & ~strays.slips
     others = kept & ~strays.doubtful
 
     def lengths(rows: Bools) -> str:
-        low, high = (f"{round(float(end), 1):z,g}" for end in (days[rows].min(), days[rows].max()))
+        low, high = (f"{end:z,.1f}".removesuffix(".0") for end in (days[rows].min(), days[rows].max()))
         return f"{low} days" if low == high else f"{low} to {high} days"
 
     beside = f", where the rest are {lengths(others)}" if others.any() else ""
@@ -83,13 +95,13 @@ def stray_warnings(strays: Strays, days: Floats, people: Floats, place: Callable
     if strays.slips.any():
         warnings.append(
             f"{place(strays.slips)}: {lengths(strays.slips)}{beside}. That is taken for a mistyped date or a code for "
-            f"a missing one, and is left out. To choose the limit yourself, set {key}."
+            f"a missing one, and is left out. {remedy}"
         )
     if strays.doubtful.any():
         (mean, sd), (others_mean, others_sd) = (_moments(days[rows], people[rows]) for rows in (kept, others))
         warnings.append(
             f"{place(strays.doubtful)}: {lengths(strays.doubtful)}{beside}. That is kept, but may be a mistyped date. "
             f"It takes the plain mean from {others_mean:.1f} to {mean:.1f} days, and the standard deviation from "
-            f"{others_sd:.1f} to {sd:.1f}. Set {key} to the longest that can be true, and any longer is left out."
+            f"{others_sd:.1f} to {sd:.1f}. {remedy}"
         )
     return warnings

@@ -128,7 +128,7 @@ def _syntax_error(name: str, text: str, line: int, problem: str) -> InputError:
 def _toml(text: str, name: str) -> Any:
     # The parser's time grows with the square of a dotted key's length.
     part = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
-    if re.search(rf"(?:\.[ \t]*+(?:{part})[ \t]*+){{{MAX_DEPTH + 1}}}", text):
+    if re.search(rf"(?:\.[ \t]*+(?:{part})[ \t]*+){{{MAX_DEPTH + 1}}}", re.sub(r"(?m)^[ \t]*+#.*+", "", text)):
         raise RecursionError
     try:
         return tomllib.loads(text)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from ttikit.reading.formats.workbooks import sheet_grid
 from ttikit.reading.grids import text_grid
 from ttikit.reading.layout import cut_out
 from ttikit.reading.long_tables import long_table
-from ttikit.reading.parser_process import parse_file
+from ttikit.reading.parser_process import parse_file, table_allowed
 from ttikit.reading.sniffing import sniff_separator
 from ttikit.reading.table import Table
 
@@ -98,8 +99,15 @@ def _whole_table(
     sheet = sheet or chosen_sheet
     name = PurePath(file).name + (f":{sheet}" if sheet else "")
     with _without_collecting():
-        table = parse_file(_parsed, file, name, sheet, names, header, encoding)
+        table = parse_file(_parsed_within, file, name, table_allowed(), sheet, names, header, encoding)
     return replace(table, decimal=decimal, has_decimal_option=has_decimal_option)
+
+
+def _parsed_within(data: bytes, name: str, most: tuple[float, float], *choices: Any) -> Table:
+    table = _parsed(data, name, *choices)
+    if len(table) > most[0] or table.grid.size > most[1]:
+        raise InputError(f"{name} has over {most[0]:,} rows or {most[1]:,} cells. The command line allows more.")
+    return table
 
 
 @_without_collecting()
@@ -125,7 +133,7 @@ def _parsed(
     else:
         guessed = None if encoding else detect_encoding(data)
         text = decode(data, name, encoding or guessed)
-        del data  # It may be hundreds of megabytes.
+        del data  # Unpacked, it may be hundreds of megabytes.
         if is_html(text):
             layout = cut_out(html_grid(text, name, sheet), expect, header, name)
         elif sheet is not None:

@@ -4,6 +4,7 @@ A thread cannot be stopped, holds up the rest while it is in a regular expressio
 with it if it crashes. A process has a deadline and a memory limit, and is killed when it passes either.
 """
 
+import math
 import multiprocessing
 import pickle
 import selectors
@@ -34,6 +35,9 @@ class Allowance:
     seconds: float
     memory_bytes: int
     check: Callable[[], None] = lambda: None
+    # What comes back is worked on where there is no limit on memory.
+    rows: float = math.inf
+    cells: float = math.inf
 
 
 _allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
@@ -56,6 +60,12 @@ def parse_file(parser: Callable[..., T], path: str, name: str, *more: Any, limit
             return parser(files.read_bytes(path, limit), name, *more)
         return _in_process(allowance, name, parser, (files.read_bytes(path, limit), name, *more))
     raise out_of_memory(name)
+
+
+def table_allowed() -> tuple[float, float]:
+    """The most rows and cells."""
+    allowance = _allowance.get()
+    return (allowance.rows, allowance.cells) if allowance else (math.inf, math.inf)
 
 
 def _processes() -> Any:

@@ -16,6 +16,13 @@ UNKNOWN_WORDS = frozenset(
     | {f"not {word}" for word in ("known", "recorded", "reported", "stated", "available", "applicable")}
 )
 _IDENTIFIER_WORDS = frozenset({"id", "uid", "uuid", "identifier", "mrn", "surname", "phone", "telephone", "email"})
+_PERSON_WORDS = {"case", "person", "patient", "participant", "subject", "record", "client", "individual", "nhs"}
+_NUMBER_WORDS = {"id", "no", "nr", "num", "number", "code", "ref", "name", "first", "last", "full", "given", "family"}
+# Other people's identifiers, and those of things.
+_NOT_THE_PERSON = {
+    *("source", "infector", "index", "parent", "cluster", "household", "hh", "outbreak", "site", "region", "area"),
+    *("lab", "sample", "specimen", "test", "event", "facility", "district", "of", "row", "visit"),
+}
 _SPACING = re.compile(r"[\s_'’.-]")
 _UNKNOWN_UNSPACED = frozenset(_SPACING.sub("", word) for word in UNKNOWN_WORDS)
 
@@ -75,8 +82,18 @@ def is_number_code(cell: str) -> bool:
 
 
 def is_identifier_name(column: str) -> bool:
-    """By its name in snake_case."""
-    return not _IDENTIFIER_WORDS.isdisjoint(column.split("_"))
+    """By its name in snake_case. It may identify anyone or anything."""
+    words = set(column.split("_"))
+    return bool(words & _IDENTIFIER_WORDS) or names_own_person(column)
+
+
+def names_own_person(column: str) -> bool:
+    """Whether it is named as the identifier of each row's own person."""
+    words = set(re.sub(r"(?<=[a-z])id$", "_id", column).split("_"))
+    if words & _NOT_THE_PERSON:
+        return False
+    is_plain = words <= _PERSON_WORDS | _NUMBER_WORDS and bool(words & {*_PERSON_WORDS, "name"})
+    return is_plain or not _IDENTIFIER_WORDS.isdisjoint(column.split("_"))
 
 
 def plain(cell: str) -> str:

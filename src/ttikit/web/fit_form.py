@@ -33,6 +33,7 @@ _HINTS = {
 }
 _DATE_ORDERS = {"": "Tell from the dates", "day-first": "3 April", "month-first": "4 March"}
 _PICKS = {"": "Warn me", "first": "Take the first identifier", "none": "Take none"}
+_NO_COLUMN = "false"
 _RANGE = re.compile(r"\s*(?:\bto\b|(?<=[\d%\s])[-–])\s*")
 _MOST_COLUMNS = 500
 
@@ -63,6 +64,15 @@ def _column(key: str, label: str, hint: str = "") -> Tag:
     return tags.div(forms.control("fit", key, label, hint, options={"": "None"}), data_columns=True)
 
 
+def _deniable(key: str, label: str, hint: str) -> Tag:
+    options = {"": "Tell from the file", _NO_COLUMN: "There is none (false)"}
+    return tags.div(forms.control("fit", key, label, hint, options=options), data_columns=True)
+
+
+def _denied(form: Form, section: str, *names: str) -> dict[str, bool]:
+    return {name: False for name in names if form.get(f"{section}.{name}") == _NO_COLUMN}
+
+
 def _max_days(section: str) -> Tag:
     return forms.control("fit", f"{section}.max_days", "Most days that can be true (max_days)", "Longer are left out.")
 
@@ -76,8 +86,8 @@ def _file_controls() -> list[TagChild]:
             _column(f"delays.{name}.from_end", f"{earlier}, at the latest", "If it is known only to a window."),
             _column(f"delays.{name}.to", later),
             _column(f"delays.{name}.to_end", f"{later}, at the latest"),
-            _column(f"delays.{name}.person", "Each person's identifier (person)", "If a person has several rows."),
-            _column(f"delays.{name}.count", "People in each row (count)", "If a row stands for several."),
+            _deniable(f"delays.{name}.person", "Each person's identifier (person)", "If a person has several rows."),
+            _deniable(f"delays.{name}.count", "People in each row (count)", "If a row stands for several."),
             forms.control(
                 "fit", f"delays.{name}.open_window", "Days to a window's blank end (open_window)", "At the most."
             ),
@@ -92,7 +102,7 @@ def _file_controls() -> list[TagChild]:
         _column("links.infectee", "Person infected"),
         _column("links.case_id", "Everyone's identifier", "In the line list, so that those who infected nobody count."),
         _column("links.onset", "Everyone's first day of symptoms", "It gives the serial interval, and R."),
-        _column("links.imported", "Infected elsewhere (imported)", "Imported cases are not counted towards R."),
+        _deniable("links.imported", "Infected elsewhere (imported)", "Imported cases are not counted towards R."),
         forms.control(
             "fit", "links.imported_values", "Values that mean imported", "With commas between. Blank for yes and no."
         ),
@@ -179,13 +189,14 @@ def _days(form: Form, section: str, *names: str) -> dict[str, float]:
 
 
 def _delay(form: Form, key: str) -> dict[str, Any]:
-    optional = [f"{key}.{part}" for part in ("from_end", "to_end", "person", "count")]
+    denied = _denied(form, key, "person", "count")
+    optional = [f"{key}.{part}" for part in ("from_end", "to_end", "person", "count") if part not in denied]
     if not (picked := _picked(form, [f"{key}.from", f"{key}.to"], optional)):
         return {}
     file, columns = picked
     events = {event: [columns[part] for part in (event, f"{event}_end") if part in columns] for event in ("from", "to")}
     rows: dict[str, str] = {part: columns[part] for part in ("person", "count") if part in columns}
-    return {"file": file, **events, **rows, **_days(form, key, "open_window", "max_days")}
+    return {"file": file, **events, **rows, **denied, **_days(form, key, "open_window", "max_days")}
 
 
 def _links(form: Form, reading: dict[str, Any]) -> dict[str, Any]:
@@ -198,7 +209,9 @@ def _links(form: Form, reading: dict[str, Any]) -> dict[str, Any]:
     everyone = {"cases": {"file": cases[0], **reading}, **cases[1]} if cases else {}
     more: dict[str, Any] = {"pick_infector": form["links.pick_infector"]} if form.get("links.pick_infector") else {}
     values = {"values": _words(form["links.imported_values"])} if form.get("links.imported_values") else {}
-    if imported := _picked(form, ["links.imported"], []):
+    if denied := _denied(form, "links", "imported"):
+        more |= denied
+    elif imported := _picked(form, ["links.imported"], []):
         more["imported"] = {"column": imported[1]["imported"], **values}
     elif values:
         raise InputError("Pick this column too.", "links.imported")

@@ -131,7 +131,8 @@ class Tab:
         self, failed: Callable[[InputError], None], uploads: Mapping[str, bytes] | None = None, job: Job | None = None
     ) -> Iterator[None]:
         """For all work on what a visitor sent: only their uploads exist, and an error goes to `failed`, not Shiny."""
-        allowance = Allowance(limits.READ_SECONDS, limits.READ_MEMORY_BYTES, job.check if job else self._check_visitor)
+        check = job.check if job else self._check_visitor
+        allowance = Allowance(limits.READ_SECONDS, limits.READ_MEMORY_BYTES, check, limits.READ_ROWS, limits.READ_CELLS)
         try:
             with files.only(self.uploads if uploads is None else uploads), parsing_within(allowance):
                 yield

@@ -11,6 +11,7 @@ OPTIONS = 6
 JOB_SECONDS = 120
 READ_SECONDS = 60
 READ_MEMORY_BYTES = 2_000_000_000
+READ_ROWS, READ_CELLS = 2_000_000, 20_000_000
 _SIMULATED_CASES = 20_000_000
 # The keys that set the amount of work, by their last part. The page does not sweep or solve for these.
 WORK = {

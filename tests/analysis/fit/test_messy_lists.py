@@ -71,7 +71,7 @@ def daily_cases(result):
 def test_infectors_who_are_not_cases_leave_k_alone(fit, name, edit, warning):
     result = fit(name, edit)
     gives(result, SPREAD)
-    assert warns(result, warning)
+    assert re.search(warning, " ".join([*result.warnings, *result.notes]))
     assert result.tables["offspring"].people.sum() == result.tables["accounting"].rows.sum() == 30
 
 
@@ -92,7 +92,8 @@ def test_a_key_settles_several_infectors(fit, pick, links):
 def test_infectors_are_matched_before_where(fit):
     result = fit("infector-ids-padded", swap("id", "^0*", ""), {"links.where": {"id": {"not": "1"}}})
     gives(result, SPREAD)
-    assert not warns(result, "infector")
+    assert not warns(result, "in no row")
+    assert warns(result, "links has a `where` but links.cases has none")
 
 
 def test_in_pairs_alone_0_may_be_the_first_case():
@@ -135,7 +136,7 @@ def test_a_date_that_could_be_true_is_kept_and_named_until_a_key_settles_it(fit)
 def test_a_stray_onset_moves_neither_the_serial_interval_nor_rt(fit, edit):
     result = fit("serial-year-typo", edit)
     gives(result, {"serial_interval_mean": 5, "serial_interval_sd": 1.2, "rt": 1}, 0.06)
-    assert warns(result, "people.csv, row 42: the onset is")
+    assert warns(result, "people.csv, row 42: the onset is .* left out")
 
 
 @pytest.mark.parametrize("days", [0, 200])

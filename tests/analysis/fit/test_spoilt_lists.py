@@ -163,8 +163,11 @@ SPOILERS = {
     },
     "1900 for no onset": ("delay", stand_in("onset", "1900-01-01", 0.3)),
     "9999 for no test": ("delay", stand_in("tested", "9999-12-31", 0.05)),
+    "2099 for no onset": ("links", stand_in("onset", "2099-12-31", 0.1)),
     "1970 for no onset": ("links", stand_in("onset", "1970-01-01", 0.2)),
-    **{f"{code} for no infector": ("links", no_infector_is(code)) for code in ("0", "999", "Community", "C1")},
+    **{
+        f"{code} for no infector": ("links", no_infector_is(code)) for code in ("0", "999", "Community", "C1", "Ward 7")
+    },
     **{
         spoil.__name__: (kind, spoil)
         for kind, spoilers in (

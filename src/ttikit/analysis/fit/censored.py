@@ -83,7 +83,7 @@ class Observed:
     """Rows of one kind are counted once, so a million rows cost no more than a few thousand."""
 
     def __init__(self, windows: Windows, cut_off: float | None = None) -> None:
-        self.size, self.middles = windows.size, windows.middles
+        self.size = windows.size
         first_from, first_to, last_from, last_to = windows.ends
         # Where clock times make every row distinct, widening windows to a grid loses next to nothing.
         offsets = floats([first_to, last_from, last_to]) - first_from

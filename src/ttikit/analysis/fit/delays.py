@@ -96,10 +96,18 @@ def _families(name: str, windows: Windows, family: str | None) -> tuple[str, ...
 
 def _check_bounded(fit: Fit, windows: Windows, cut_off: float | None) -> None:
     watched = (windows.last_to.max() if cut_off is None else cut_off) - windows.first_from.min()
-    if fit.interval(0)[1] > _FARTHEST * watched or fit.mean + 10 * fit.sd > MAX_DAYS * 10:
+    try:
+        delay = fit.delay
+        is_bounded = fit.interval(0)[1] <= _FARTHEST * watched and float(delay) + 10 * fit.sd <= MAX_DAYS * 10
+    except InputError:  # Its tail passes the longest that a delay may be.
+        is_bounded = False
+    if not is_bounded:
+        low, middle, high = np.quantile(windows.middles, [0, 0.5, 1])
         raise UnboundedDelayError(
             f"the data cannot bound this delay: nobody has been watched for more than {watched:.0f} days, and much "
-            "longer delays fit as well. Add earlier cases or wait for more, or take the delay from a study."
+            f"longer delays fit as well. Its rows give {low:z.0f} to {high:.0f} days, with a median of {middle:z.0f}. "
+            "If that is too long, check the dates and their order of day, month and year, or set max_days. If not, "
+            "add earlier cases or wait for more, or take the delay from a study."
         )
 
 

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+import numpy as np
+
 from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Config
 from ttikit.analysis.fit.delays import FEWEST_ROWS, FittedDelay, UnboundedDelayError, fit_delay, from_study
 from ttikit.analysis.fit.figures import Known, set_direct, with_range
 from ttikit.analysis.fit.findings import Findings
-from ttikit.analysis.fit.growth import DatedCases, by_days_ago, from_dates
+from ttikit.analysis.fit.growth import LEAST_RT, DatedCases, by_days_ago, from_dates
 from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 from ttikit.analysis.fit.line_lists.onsets import dated_onsets
 from ttikit.analysis.fit.line_lists.tree import Tree, read_tree
@@ -24,6 +26,7 @@ from ttikit.core.parameters.base import value_at
 from ttikit.core.wording import row_list
 from ttikit.inputs.stray_dates import stray_cases
 from ttikit.models.renewal.estimating import estimate
+from ttikit.reading.limits import out_of_memory
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.labels import pathogen_name
 from ttikit.scenario.pathogen import Pathogen
@@ -31,12 +34,30 @@ from ttikit.scenario.schema import Scenario
 
 # The delays that end with a case being listed. Those whose exposure is known are too select to show any growth.
 _OF_CASES = ("onset_to_test", "onset_to_isolation")
+# A list that is chosen by its earlier dates has later ones that trail off.
+_TAIL_DAYS = 10
 
 
 def with_files(
     settings: Config, given: dict[str, Known], start: Scenario, unnamed: bool, found: Findings, threads: int
 ) -> dict[str, Known]:
     """The `given` figures, and those that the config's files add. `unnamed` is whether no pathogen was named."""
+    already = len(found.warnings)
+    try:
+        return _from_files(settings, given, start, unnamed, found, threads)
+    except MemoryError:
+        raise out_of_memory("a file of this fit") from None
+    except InputError as error:
+        if not found.warnings[already:]:
+            raise
+        # A faulty row is often what made the fit fail.
+        earlier = "".join(f"\n- {warning}" for warning in found.warnings[already:])
+        raise type(error)(f"{error.reason} These warnings may show why:{earlier}", error.key) from None
+
+
+def _from_files(
+    settings: Config, given: dict[str, Known], start: Scenario, unnamed: bool, found: Findings, threads: int
+) -> dict[str, Known]:
     figures, (delays, dated) = given, _fit_delays(settings, found)
     if settings.records:
         from ttikit.analysis.fit.records import from_records
@@ -64,6 +85,10 @@ def with_files(
         )
         dated = _onsets_of(tree, delays, settings, start, found) + dated
     if "rt" in figures:
+        if figures["rt"].value < LEAST_RT:
+            raise InputError(
+                f"its Rt is {figures['rt'].value:.2g}, and no scenario has one below {LEAST_RT}.", "records"
+            )
         figures = figures | {"rt": with_range(figures["rt"], found)}
     if not dated:
         return figures
@@ -101,7 +126,9 @@ def _sample_of(name: str, windows: Windows, cut_off: float | None) -> DatedCases
         assert windows.rows is not None
         return f"{name}, {row_list(windows.rows[cases].tolist())}"
 
-    strays, warnings = stray_cases(windows.last_from, windows.weights, cut_off is not None, place, "later date")
+    strays, warnings = np.zeros(len(windows.last_from), dtype=bool), list[str]()
+    if cut_off is None:
+        strays, warnings = stray_cases(windows.last_from, windows.weights, place, "later date", _TAIL_DAYS)
     days, people = windows.last_from[~strays], windows.weights[~strays]
     caveat = (
         "That takes the file to hold every case, or a steady share of them, up to its last day. If it is a sample, "

@@ -18,7 +18,7 @@ _WINDOW_GENERATIONS = 3
 _SILENT_GENERATIONS = 4
 _FEWEST_CASES = 12
 _OLDEST_DAYS = 3650
-_LEAST_RT, _MOST_RT = 0.01, 30
+LEAST_RT, _MOST_RT = 0.01, 30
 # Standard errors between the last generation's Rt and the earlier ones', beyond which only the last is used.
 _CHANGED = 2.5
 # Cases stop dead if a generation that should have had this many has under this share of them, and so has all since.
@@ -121,7 +121,7 @@ def _growth(dated: DatedCases, pathogen: Pathogen, serial: Known, found: Finding
         if abs(math.log(now / before)) > _CHANGED * math.hypot(error, earlier_error):
             window, changed = week, f"; before those days it was {before:.2f}"
     (centre, error), cases = estimate(window), max(float(local[window].sum()), 0.5)
-    if not _LEAST_RT * (dated.local is None) < centre < _MOST_RT:
+    if not LEAST_RT * (dated.local is None) < centre < _MOST_RT:
         return None
     noise = np.exp(error * found.scores(dated.what, cases, len(counts)))
     by_draw = zip(np.maximum(serial.draws, 0.5), special.ndtr(found.scores("cases before the list")), strict=True)
@@ -129,7 +129,7 @@ def _growth(dated: DatedCases, pathogen: Pathogen, serial: Known, found: Finding
     counted = f"{cases:,.0f} {dated.what}"
     if dated.local is not None:
         # Many imports may infect nobody, but no scenario has an R of 0.
-        centre, draws = max(centre, _LEAST_RT), np.maximum(draws, _LEAST_RT)
+        centre, draws = max(centre, LEAST_RT), np.maximum(draws, LEAST_RT)
         counted = (
             f"{local[window].sum():,.0f} local {dated.what}, beside {(counts - local)[window].sum():,.0f} imported,"
         )

@@ -16,7 +16,7 @@ def fit_spread(tree: Tree, serial: Distribution | None, found: Findings) -> None
     """With onsets and their serial interval, recent cases count for the transmission that they have had time for."""
     size, present = len(tree.infectors), np.ones(len(tree.infectors), dtype=bool)
     finished, allowance = np.ones(size), ""
-    if tree.onsets is not None and serial is not None:
+    if tree.onsets is not None and serial is not None and np.isfinite(tree.onsets[0]).sum() >= FEWEST_ROWS:
         present = ~(tree.onsets[0] >= tree.last_day)
         finished = np.maximum(serial.cdf(np.nan_to_num(tree.last_day - np.mean(tree.onsets, axis=0), nan=1e6)), 2e-3)
         # Whoever has no onset is taken to be as recent as the rest.

@@ -10,7 +10,7 @@ from ttikit.analysis.fit.findings import Findings
 from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural
-from ttikit.inputs.stray_delays import stray_warnings, strays_in
+from ttikit.inputs.stray_delays import set_max_days, stray_warnings, strays_in
 from ttikit.reading.moments import dates_and_times, day_numbers
 from ttikit.reading.opening import Table
 
@@ -21,6 +21,7 @@ Place = Callable[[Windows, Bools], str]
 _FIRST_SERIAL = 10_000
 # Windows wider than this, in days, show only how short a delay may have been.
 _NARROW = 3
+_MANY = 0.05
 
 
 def are_dates(table: Table, columns: Sequence[str]) -> bool:
@@ -28,14 +29,19 @@ def are_dates(table: Table, columns: Sequence[str]) -> bool:
         return True
     sample = [cell for column in columns for cell in table.peek(column)[:200].tolist() if cell[:1].isdigit()]
     serials = [re.fullmatch(r"\d{5,8}(?:[.,]\d+)?", cell) and int(cell[:5]) > _FIRST_SERIAL for cell in sample]
-    return 2 * sum(map(bool, serials)) > len(sample)
+    # Dates that cannot be read should be refused as dates, and not as numbers.
+    unread = [re.match(r"\d{1,4}[-/]\d", cell) for cell in sample]
+    return 2 * sum(map(bool, serials + unread)) > len(sample)
 
 
 def spans_of(
-    table: Table, columns: Sequence[str], dated: bool, found: Findings, whole_days: bool = False
+    table: Table, columns: Sequence[str], dated: bool, found: Findings, as_of: AsOf, whole_days: bool | None = None
 ) -> list[tuple[Floats, Floats]]:
     """When each event may have been, from and to, with NaN if blank. A date or a whole number is a whole day."""
-    moments, warnings = dates_and_times(table, columns) if dated else ([day_numbers(table, c) for c in columns], [])
+    if dated:
+        moments, warnings = dates_and_times(table, columns, cut_off_of(as_of, dated, table.name), whole_days)
+    else:
+        moments, warnings = [day_numbers(table, column) for column in columns], []
     found.warnings += [] if whole_days else warnings
     spans = []
     for days, timed in moments:
@@ -81,10 +87,10 @@ def usable(
     left_out: Mapping[str, Bools] | None = None,
     place: Place = _counted,
     max_days: float | None = None,
-    key: str | None = None,
+    remedy: str = "",
     rows_a_date: int = 1,
 ) -> Windows:
-    """`left_out` are rows by their fate. `key` is the user's name for `max_days`, if not the delay's own."""
+    """`left_out` are rows by their fate. `remedy` ends a warning of strays, if not the delay's own `max_days`."""
     first_from, first_to, last_from, last_to = windows.ends
     backwards, signed = (first_to < first_from) | (last_to < last_from), name == "serial_interval"
     if not signed:
@@ -118,13 +124,19 @@ def usable(
             f"{name}: {late.sum():,} of {len(kept):,} rows have a date after as_of, and are left out{where(late)}. If "
             "the file was extracted later, correct as_of."
         )
-    if people[wrong].sum() > 0.05 * people.sum():
-        found.warnings.append(
+    if wrong.any():
+        (found.warnings if people[wrong].sum() > _MANY * people.sum() else found.notes).append(
             f"{name}: {wrong.sum():,} of {len(kept):,} rows have dates in the wrong order{where(wrong)}. Check the "
             "columns."
         )
     if max_days is None:
-        said = stray_warnings(strays, days, people, lambda rows: place(windows, rows), key or f"delays.{name}.max_days")
+        remedy = remedy or set_max_days(f"delays.{name}.max_days")
+        said = stray_warnings(strays, days, people, lambda rows: place(windows, rows), remedy)
         found.warnings += [f"{name}: {warning}" for warning in said]
+    elif (cut := strays.slips & (np.abs(days) <= 2 * max_days)).sum() > _MANY * kept.sum():
+        found.warnings.append(
+            f"{name}: max_days leaves out {cut.sum():,} rows that are less than twice as long, so it seems to cut off "
+            "true delays. That shortens the fit."
+        )
     used = windows.where(kept)
     return used._replace(first_to=np.minimum(used.first_to, limit), last_to=np.minimum(used.last_to, limit))

@@ -100,7 +100,7 @@ def _streams(data: bytes, kind: str | None, name: str) -> Iterator[bytes]:
         decompressor = _DECOMPRESSORS[kind]()
         yield from _stream(source, decompressor)
         end = source.tell() - len(decompressor.unused_data)
-        following = re.compile(rb"[^\x00]").search(data, end)
+        following = re.compile(rb"[^\x00\s]").search(data, end)
         if following is None:
             return
         if format_of(data[following.start() : following.start() + 16]) != kind:

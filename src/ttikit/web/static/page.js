@@ -154,7 +154,7 @@ class Workspace {
   offerColumns(files) {
     for (const select of this.all("[data-columns] select")) {
       const picked = select.value;
-      select.replaceChildren(select.options[0]);
+      for (const group of select.querySelectorAll("optgroup")) group.remove();
       for (const [file, columns] of files) {
         const group = Object.assign(document.createElement("optgroup"), { label: file });
         group.append(...columns.map((column) => new Option(column, JSON.stringify([file, column]))));

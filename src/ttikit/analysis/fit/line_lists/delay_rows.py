@@ -1,6 +1,5 @@
 """The rows of a delay's file as windows of time, with every row that is dropped counted by its cause."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,9 @@ import numpy as np
 from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists import persons
+from ttikit.analysis.fit.line_lists.counts import people_in
 from ttikit.analysis.fit.line_lists.tables import read_people
-from ttikit.analysis.fit.timings import AsOf, are_dates, cut_off_of, spans_of, usable
+from ttikit.analysis.fit.timings import AsOf, Place, are_dates, cut_off_of, spans_of, usable
 from ttikit.core.arrays import Bools, Floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import row_list
@@ -27,18 +27,39 @@ def read_windows(name: str, source: Any, as_of: AsOf, found: Findings) -> tuple[
     columns = list(dict.fromkeys([*first, *last]))
     table = read_people(source, [source.person] if source.person else [], columns, found)
     dated = are_dates(table, columns)
-    spans = dict(zip(columns, spans_of(table, columns, dated, found, source.whole_days), strict=True))
+    spans = dict(zip(columns, spans_of(table, columns, dated, found, as_of, source.whole_days), strict=True))
     ends = spans[first[0]][0], spans[first[-1]][1], spans[last[0]][0], spans[last[-1]][1]
-    windows = Windows(*ends, persons.people_in(table, source, name, found), table.rows)
+    windows = Windows(*ends, rows=table.rows)
+    windows = windows._replace(people=people_in(table, source, windows, name, found))
     windows, dropped = _with_open_windows(name, source, windows, table, found)
     windows, spare = _by_person(name, source, windows, table, found)
     cut_off = cut_off_of(as_of, dated, table.name)
     found.notes.append(table.account(f"{name.replace('_', ' ')} from {'dates' if dated else 'day numbers'}"))
     place = _placing(table.name, first[-1], last[0])
-    return usable(name, windows, cut_off, found, spare | dropped, place, source.max_days), cut_off
+    windows = usable(name, windows, cut_off, found, spare | dropped, place, source.max_days)
+    if dated and name != "serial_interval":
+        _warn_of_heaps(name, windows, place, first[0], found)
+    return windows, cut_off
 
 
-def _placing(file: str, first: str, last: str) -> Callable[[Windows, Bools], str]:
+def _warn_of_heaps(name: str, windows: Windows, place: Place, column: str, found: Findings) -> None:
+    """Where only the month is known, the day is often written as the 1st."""
+    days = np.floor(windows.first_from).astype(np.int64).astype("M8[D]")
+    of_month, people, delays = (days - days.astype("M8[M]")).astype(np.int64) + 1, windows.weights, windows.middles
+    heap = (of_month == 1) & (windows.first_to - windows.first_from <= 1)
+    neighbours = people[(of_month > 1) & (of_month <= 5)].sum() / 4
+    if heap.all() or people[heap].sum() < max(5, 3 * neighbours):
+        return
+    theirs, others, everyone = (np.average(delays[rows], weights=people[rows]) for rows in (heap, ~heap, heap | ~heap))
+    if theirs > 2 * others and everyone > 1.05 * others:
+        found.warnings.append(
+            f"{name}: {place(windows, heap)}: '{column}' is the 1st of a month, and the mean delay is {theirs:.1f} "
+            f"days against {others:.1f} for the rest. They are kept. If the 1st stands for an unknown day, list those "
+            "dates under `missing`."
+        )
+
+
+def _placing(file: str, first: str, last: str) -> Place:
     def place(windows: Windows, rows: Bools) -> str:
         """With the column too, where a year's distance from its other dates gives it away."""
         assert windows.rows is not None
@@ -93,9 +114,14 @@ def _by_person(
     name: str, source: Any, windows: Windows, table: Table, found: Findings
 ) -> tuple[Windows, dict[str, Bools]]:
     has_first, has_last = np.isfinite(windows.first_to), np.isfinite(windows.last_from)
+    onsets = np.floor(windows.last_from if name == "incubation" else windows.first_from)
     column, is_split = source.person, has_first.any() and has_last.any() and not (has_first & has_last).any()
     if is_split and not column:
-        repeated = None if column is False or source.count else persons.repeated_identifier(table, has_first | has_last)
+        repeated = (
+            None
+            if column is False or source.count
+            else persons.repeated_identifier(table, has_first | has_last, onsets)
+        )
         each = f"{has_first.sum():,} have one and {has_last.sum():,} the other"
         apart = f"no row of {table.name} has both events, though {each}"
         if repeated is None:
@@ -106,10 +132,13 @@ def _by_person(
             f'that, set delays.{name}.person = "{column}".'
         )
     if column:
-        windows, spare = persons.one_row_each(windows, persons.person_numbers(table, column))
+        numbers = persons.person_numbers(table, column)
+        if name in _ONCE_EACH:
+            persons.warn_of_namesakes(table, numbers, onsets, name, found)
+        windows, spare = persons.one_row_each(windows, numbers)
         table.remarks.append(f"one row for each '{column}': the earliest with both events, or else two joined")
         return windows, {"merged: another row of the same person": spare}
-    copies = persons.copies_in(table) if windows.people is None else np.zeros(len(table), dtype=bool)
+    copies = persons.copies_in(table) if windows.people is None and column is None else np.zeros(len(table), dtype=bool)
     if column is None and windows.people is None and name in _ONCE_EACH:
-        persons.warn_of_repeats(table, (has_first | has_last) & ~copies, name, found)
+        persons.warn_of_repeats(table, (has_first | has_last) & ~copies, onsets, name, found)
     return windows, {"dropped: duplicate": copies & windows.complete}

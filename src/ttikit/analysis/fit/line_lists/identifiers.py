@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import takewhile
+from operator import eq
 from typing import Literal, NamedTuple, TypeAlias
 
 from ttikit.reading.values import is_number_code, plain
@@ -12,8 +14,11 @@ Kind: TypeAlias = Literal["listed", "respelt", "code", "list", "phrase", "word",
 _TOKENS = re.compile(r"\d+|[^\W\d_]+")
 _BETWEEN_ITEMS = re.compile(r"[,;/&|+\n]|\b(?:and|or)\b")
 _BETWEEN_WORDS = re.compile(r"[^\w-]+")
+_RANGE = re.compile(r"^(\d+) ?[-–~] ?(\d+)$")
+# Their numbers are no one's identifiers.
+_PLACE = re.compile(r"(?:ward|cluster|bus|room|bed|block|unit|household|hh|school|site|zone|camp|event|flight)\W*\d+")
 _NOBODY = re.compile(
-    r"none|nil|no|nobody|unlinked|sporadic|community|local|import\w*|travel\w*|abroad|overseas|#\S+[!?]"
+    r"none|nil|no|nobody|unlinked|sporadic|community|local|import[a-z]*|travel[a-z]*|abroad|overseas|#\S+[!?]"
 )
 
 
@@ -51,9 +56,11 @@ class Register:
 
     @cached_property
     def _prefix(self) -> tuple[str, ...]:
-        """The letters that begin every identifier, which a typist may leave off."""
-        starts = {tokens[:1] for tokens in self._by_tokens}
-        return min(starts) if self.complete and len(starts) == 1 and "".join(min(starts)).isalpha() else ()
+        """The parts that begin every identifier, which a typist may leave off."""
+        if not (self.complete and self._by_tokens):
+            return ()
+        first, last = min(self._by_tokens), max(self._by_tokens)
+        return tuple(token for token, _ in takewhile(lambda pair: eq(*pair), zip(first[:-1], last, strict=False)))
 
     @cached_property
     def _most_words(self) -> int:
@@ -72,7 +79,9 @@ class Register:
         tokens = _tokens(name)
         if not any(map(str.isdigit, name)) or plain(name).startswith("-"):
             return None
-        return self._by_tokens.get(tokens) or self._by_tokens.get(self._prefix + tokens)
+        return next(
+            filter(None, (self._by_tokens.get(self._prefix[:at] + tokens) for at in range(len(self._prefix) + 1))), None
+        )
 
     def _is_code(self, name: str) -> bool:
         if _NOBODY.fullmatch(name):
@@ -87,7 +96,9 @@ class Register:
             return Reading("listed" if person == cell else "respelt", person)
         if self._is_code(_in_digits(cell)):
             return Reading("code", None)
-        for between in (_BETWEEN_ITEMS, _BETWEEN_WORDS):
+        if self.complete and _PLACE.fullmatch(cell):
+            return Reading("word", None)
+        for between in (_BETWEEN_ITEMS, _RANGE, _BETWEEN_WORDS):
             parts = list(filter(None, map(str.strip, between.split(cell))))
             people = [part if part in self.names else None if part.isalpha() else self.find(part) for part in parts]
             if (
@@ -96,6 +107,11 @@ class Register:
                 and all(p or self._could_identify(part) for p, part in zip(people, parts, strict=True))
             ):
                 return Reading("list", next(filter(None, people)))
+        # Among words, a bare number is no identifier that has lost its prefix.
+        people = [
+            person if person and _tokens(person) == _tokens(part) else None
+            for person, part in zip(people, parts, strict=True)
+        ]
         if len(cell.split()) > max(self._most_words, 1) and any(people) and (self.complete or len(parts) > 2):
             return Reading("phrase", next(filter(None, people)))
         if self.complete and self._most_words and not self._could_identify(cell):

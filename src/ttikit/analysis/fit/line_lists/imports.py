@@ -40,6 +40,7 @@ def imports_in(files: Sequence[tuple[Table, Ints]], imported: Imported | bool | 
 def _imported_rows(cases: Table, imported: Imported) -> Bools:
     cells = cases.cells(imported.column)
     if imported.values:
+        cases.withhold_if_identifying(imported.column, imported.values)
         rows = np.array(cases.parse(imported.column, lambda distinct: meeting(distinct, imported.values)), dtype=bool)
         if not rows.any():
             raise InputError(

@@ -7,6 +7,7 @@ from ttikit.analysis.fit.growth import DatedCases, by_days_ago
 from ttikit.analysis.fit.line_lists.tree import Listing, Tree
 from ttikit.core.arrays import Bools, Floats, floats
 
+_FEWEST_DATED = 10
 _MANY_UNDATED, _MANY_UNLINKED, _FEWEST_UNLINKED = 0.05, 1 / 3, 5
 
 
@@ -17,13 +18,17 @@ def dated_onsets(tree: Tree, found: Findings) -> DatedCases | None:
     dated = onsets < tree.last_day
     imported = listing.imports.people
 
-    def cases_each(group: Bools) -> float:
-        """How many of the group each dated one stands for."""
-        return 1 + float((group & listing.undated).sum() / max((group & np.isfinite(onsets)).sum(), 1))
+    def spread(group: Bools) -> tuple[Floats, float]:
+        """[days ago]: its cases, dated or not; and how many each dated one stands for."""
+        known, lacking = group & np.isfinite(onsets), float((group & listing.undated).sum())
+        # A handful of dates cannot speak for many more.
+        like = known if known.sum() >= min(max(_FEWEST_DATED, lacking / 10), lacking) else np.isfinite(onsets)
+        each = lacking / max(like.sum(), 1)
+        return by_days_ago(onsets, tree.last_day, floats(known + each * like)), 1 + each
 
-    each_local = cases_each(~imported)
-    weights = floats(np.where(imported, cases_each(imported) / each_local, 1))
-    counts, local = (by_days_ago(onsets, tree.last_day, each) for each in (weights, floats(~imported)))
+    (local, each_local), (arrivals, _) = spread(~imported), spread(imported)
+    # In units of dated local cases, whose number decides how sure Rt is.
+    counts, local = (local + arrivals) / each_local, local / each_local
     if undated := int(listing.undated.sum()):
         listed = int((listing.rows > 0).sum())
         (found.warnings if undated > _MANY_UNDATED * listed else found.notes).append(

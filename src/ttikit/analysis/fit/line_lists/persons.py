@@ -1,50 +1,35 @@
-"""Rows that are not one person each: copies, follow-up visits, the parts of one record, and rows with a count."""
+"""Several rows for one person: copies, follow-up visits, and the parts of one record."""
 
-from contextlib import suppress
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.tables import names_in
-from ttikit.core.arrays import Bools, Floats, Ints, floats
-from ttikit.core.errors import InputError
+from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.wording import plural, row_list
 from ttikit.reading.opening import Table
-from ttikit.reading.values import is_identifier_name, is_number
+from ttikit.reading.values import is_identifier_name, is_missing, is_unknown, names_own_person
 
-_PERSON_WORDS = {"case", "person", "patient", "participant", "subject", "record", "client", "individual", "nhs"}
-_NUMBER_WORDS = {"no", "nr", "num", "number", "code", "ref", "name"}
-# Other people's identifiers, and those of things.
-_NOT_THE_PERSON = {
-    *("source", "infector", "index", "parent", "cluster", "household", "hh", "outbreak", "site", "region", "area"),
-    *("lab", "sample", "specimen", "test", "event", "facility", "district", "of", "row", "visit"),
-}
-_COUNTS = {"count", "counts", "n", "freq", "frequency"}
-_PERHAPS_COUNTS = {*_COUNTS, "cases", "people", "persons", "patients", "tests", "number", "total"}
-_MOST_PEOPLE = 1e10
 # Below this share of rows, repeats move nothing.
 _FEW_REPEATS = 0.02
+_SAMPLE = 5000
 
 
-def _identifier_columns(table: Table) -> list[int]:
+def identifier_columns(table: Table) -> list[int]:
     """Those that may identify each row's own person."""
 
-    def is_one(column: str) -> bool:
-        words = set(column.replace("id", "_id").split("_")) if column.endswith("id") else set(column.split("_"))
-        if words & _NOT_THE_PERSON or not (words & _PERSON_WORDS or is_identifier_name(column) or column == "name"):
-            return False
-        return is_identifier_name(column) or words <= _PERSON_WORDS | _NUMBER_WORDS | {"id", ""}
-
-    return [place for place, column in enumerate(table.columns) if is_one(column) and not table.holds_dates(place)]
+    named = (place for place, column in enumerate(table.columns) if names_own_person(column))
+    return [place for place in named if not table.holds_dates(place)]
 
 
 def copies_in(table: Table) -> Bools:
     """Two people may share their dates, so only a row with an identifier can be told to be a copy."""
     copies = np.zeros(len(table), dtype=bool)
     for place, column in enumerate(table.columns):
-        if {"id", "uid", "uuid", "no", "case", "person"} & set(column.split("_")) and not table.holds_dates(place):
+        is_named = is_identifier_name(column) or {"no", "case", "person"} & set(column.split("_"))
+        if is_named and not table.holds_dates(place):
             distinct = len(set(table.peek(place).tolist()))
             if distinct == len(table):
                 break
@@ -56,29 +41,65 @@ def copies_in(table: Table) -> Bools:
     return copies
 
 
+def _first_rows(names: Sequence[str | None]) -> Ints:
+    firsts: dict[str, int] = {}
+    return np.array([firsts.setdefault(name, at) if name else at for at, name in enumerate(names)], dtype=np.int64)
+
+
 def person_numbers(table: Table, column: str | int) -> Ints:
     """The place of each row's person's first row. A row with no identifier is a person of its own."""
-    firsts: dict[str, int] = {}
-    names = enumerate(names_in(table, column))
-    return np.array([at if name is None else firsts.setdefault(name, at) for at, name in names], dtype=np.int64)
+    return _first_rows(names_in(table, column))
 
 
-def repeated_identifier(table: Table, rows: Bools) -> tuple[int, Bools] | None:
-    """The first column that gives one person to several of `rows`, and which rows repeat an earlier one's."""
-    for place in _identifier_columns(table):
+def _differ(onsets: Floats, persons: Ints) -> Bools:
+    """Which rows give another onset than their person's first."""
+    return np.asarray(np.abs(onsets - onsets[persons]) > 0)
+
+
+def repeated_identifier(table: Table, rows: Bools, onsets: Floats) -> tuple[int, Bools] | None:
+    """The first column that gives one person to several of `rows`, and which rows repeat an earlier one's.
+
+    Whatever its name, it shows itself by giving the same onset each time.
+    """
+    named, onsets, size = set(identifier_columns(table)), onsets[rows], int(rows.sum())
+    others = sorted(set(range(len(table.columns))) - named - table.used)
+    for place in (*sorted(named), *others):
         cells = table.peek(place)[rows].tolist()
-        # A column with very few values sorts people into groups.
-        if max(4, len(cells) / 50) < len(set(cells)) < (1 - _FEW_REPEATS) * len(cells):
-            was_used, repeats = place in table.used, rows.copy()
-            repeats[np.flatnonzero(rows)[np.unique(person_numbers(table, place)[rows], return_index=True)[1]]] = False
-            table.used.difference_update([] if was_used else [place])
-            if repeats.sum() > _FEW_REPEATS * len(cells):
-                return place, repeats
+        # A column with few values sorts people into groups.
+        least = max(4, min(size, _SAMPLE) / (50 if place in named else 5))
+        if (
+            len(set(cells[:_SAMPLE])) <= least
+            or len(set(cells)) >= (1 - _FEW_REPEATS) * size
+            or table.holds_dates(place)
+        ):
+            continue
+        persons = _first_rows([None if is_missing(cell) or is_unknown(cell) else cell.casefold() for cell in cells])
+        repeats = persons != np.arange(size)
+        if repeats.sum() <= _FEW_REPEATS * size or _differ(onsets, persons).sum() > repeats.sum() / (
+            2 if place in named else 10
+        ):
+            continue
+        # A week's number also goes with the onset, but never tells apart two people who share one.
+        is_told_apart = (~repeats & np.isfinite(onsets)).sum() > len(np.unique(onsets[np.isfinite(onsets)]))
+        if place in named or (is_told_apart and np.isfinite(onsets[repeats] + onsets[persons[repeats]]).mean() > 0.5):
+            return place, np.isin(np.arange(len(rows)), np.flatnonzero(rows)[repeats])
     return None
 
 
+def warn_of_namesakes(table: Table, persons: Ints, onsets: Floats, name: str, found: Findings) -> None:
+    if (differing := _differ(onsets, persons)).sum() > _FEW_REPEATS * len(persons):
+        found.warnings.append(
+            f"{name}: {table.name}, {row_list(table.rows[differing].tolist())}: the same person has another onset in "
+            "an earlier row. Only the earliest is used. If the identifier is shared, as where each site numbers its "
+            f"own cases, leave out delays.{name}.person."
+        )
+
+
 def one_row_each(windows: Windows, persons: Ints) -> tuple[Windows, Bools]:
-    """Each person's earliest complete row, and which rows are spare. Failing one, their earliest of each event."""
+    """Each person's earliest complete row in the right order, and which rows are spare.
+
+    Failing one, their earliest of each event.
+    """
 
     def earliest(*keys: Floats | Bools) -> Ints:
         """For each row, its person's row that sorts first. NaN sorts last."""
@@ -87,64 +108,14 @@ def one_row_each(windows: Windows, persons: Ints) -> tuple[Windows, Bools]:
 
     first_from, first_to, last_from, last_to = windows.ends
     complete, no_first, no_last = windows.complete, np.isnan(first_from + first_to), np.isnan(last_from + last_to)
-    chosen = earliest(~complete, no_last, last_from, first_from)
+    chosen = earliest(~complete, (last_to <= first_from) & (last_from < first_from), no_last, last_from, first_from)
     first = np.where(complete[chosen], chosen, earliest(no_first, first_from))
     joined = windows._replace(first_from=first_from[first], first_to=first_to[first])
     return joined, chosen != np.arange(len(persons))
 
 
-def people_in(table: Table, source: Any, name: str, found: Findings) -> Floats | None:
-    """How many people each row stands for, if not one."""
-    if source.count is False or source.person:
-        return None
-    if source.count:
-        return _counts(table, source.count)
-    for place, column in enumerate(table.columns):
-        words = set(column.split("_")) - {"of", "no", "num"}
-        if not words or not words <= _PERHAPS_COUNTS or place in table.used or not _look_like_counts(table, place):
-            continue
-        header, key = table.headers[place], f"delays.{name}.count"
-        if _identifier_columns(table) and column not in _COUNTS:
-            continue
-        if column in _COUNTS and not _identifier_columns(table):
-            with suppress(InputError):  # The key, once set, will say what is wrong with them.
-                counts = _counts(table, place)
-                found.warnings.append(
-                    f"{name}: each row of {table.name} stands for as many people as '{header}' says, "
-                    f'{counts.sum():,.0f} in all. To confirm that, set {key} = "{header}". If each row is one person, '
-                    "set it to false."
-                )
-                return counts
-        found.warnings.append(
-            f"{name}: each row of {table.name} is taken as one person, but '{header}' looks like a column of counts. "
-            f'If it is, set {key} = "{header}". If not, set it to false.'
-        )
-        break
-    return None
-
-
-def _look_like_counts(table: Table, place: int) -> bool:
-    """Mostly numbers, which are neither all alike nor the rows' own numbering."""
-    cells = table.peek(place).tolist()
-    distinct = set(cells) - {""}
-    if len(distinct) < 2 or 2 * sum(map(is_number, distinct)) <= len(distinct):
-        return False
-    return len(distinct) < len(cells) or cells != sorted(cells, key=lambda cell: (len(cell), cell))
-
-
-def _counts(table: Table, column: str | int) -> Floats:
-    counts = table.numbers(column, maximum=_MOST_PEOPLE)
-    if (parts := counts % 1 > 0).any():
-        raise InputError(
-            f"{table.name}, {row_list(table.rows[parts].tolist())}: a count of people is a whole number. Shares or "
-            "weights would give a false interval.",
-            "count",
-        )
-    return floats(counts)
-
-
-def warn_of_repeats(table: Table, rows: Bools, name: str, found: Findings) -> None:
-    if repeated := repeated_identifier(table, rows):
+def warn_of_repeats(table: Table, rows: Bools, onsets: Floats, name: str, found: Findings) -> None:
+    if repeated := repeated_identifier(table, rows, onsets):
         header, repeats = table.headers[repeated[0]], repeated[1]
         found.warnings.append(
             f"{name}: the {plural(int(rows.sum()), 'row')} of {table.name} hold only {int((rows & ~repeats).sum()):,} "

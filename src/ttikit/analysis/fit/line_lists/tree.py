@@ -1,11 +1,12 @@
 """Who infected whom, as numbered people with their infectors and onsets."""
 
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 
 from ttikit.analysis.fit.censored import Windows
-from ttikit.analysis.fit.config import Links
+from ttikit.analysis.fit.config import Imported, Links
 from ttikit.analysis.fit.delays import FEWEST_ROWS
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.imports import Imports, imports_in
@@ -15,9 +16,13 @@ from ttikit.analysis.fit.timings import AsOf, are_dates, cut_off_of, spans_of, u
 from ttikit.core.arrays import Bools, Floats, Ints, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural, row_list
-from ttikit.inputs.stray_dates import stray_cases
+from ttikit.inputs.stray_dates import stand_in_dates, stray_cases
+from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS, set_max_days
 from ttikit.reading.choices import TableFile
+from ttikit.reading.filtering import spelling
 from ttikit.reading.opening import Table
+
+_FEW_SLIPS = 3
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,17 @@ class Tree:
 
         unsure = {"dropped: several possible infectors": np.isin(infectees, self.unsure)}
         most = int(links_each.max(initial=1))
-        return usable("serial_interval", windows, self.cut_off, found, unsure, place, max_days, "links.max_days", most)
+        return usable(
+            "serial_interval",
+            windows,
+            self.cut_off,
+            found,
+            unsure,
+            place,
+            max_days,
+            set_max_days("links.max_days"),
+            most,
+        )
 
     @property
     def last_day(self) -> float:
@@ -73,6 +88,12 @@ class Tree:
 
 
 def read_tree(links: Links, as_of: AsOf, found: Findings) -> Tree:
+    if isinstance(links.imported, Imported):
+        # What marks an import is no missing value, though in the infectors' column it does the work of one.
+        marks = set(map(spelling, links.imported.values))
+        links = links.model_copy(
+            update={"missing": tuple(code for code in links.missing if spelling(code) not in marks)}
+        )
     table = read_people(links, [links.infector, links.infectee], [], found)
     cases = None if links.cases is None else _case_table(links, links.cases, found)
     every_case = None if cases is None else cases.whole or cases
@@ -94,6 +115,7 @@ def read_tree(links: Links, as_of: AsOf, found: Findings) -> Tree:
         )
         found.notes.append(table.account())
         return Tree(pairs.as_array(), None, None, counted)
+    _warn_if_only_one_is_narrowed(links, table, cases, found)
     for name in filter(None, names_in(cases, links.case_id or "")):
         pairs.number(name)
     counted += f" and {len(pairs.people) - named:,} more from {cases.name}" * (len(pairs.people) > named)
@@ -102,9 +124,27 @@ def read_tree(links: Links, as_of: AsOf, found: Findings) -> Tree:
         places = np.array([pairs.people.get(name or "", -1) for name in names_in(every_case, links.case_id or "")])
         files = (every_case, places), (table, np.array(pairs.infectees))
         imports = imports_in(files, links.imported, len(pairs.people))
-        onsets, cut_off, listing = _onsets(every_case, links.onset, places, imports, as_of, found)
+        onsets, cut_off, listing = _onsets(every_case, links, places, pairs.as_array(), imports, as_of, found)
     found.notes += [table.account(), cases.account()]
     return Tree(pairs.as_array(), onsets, cut_off, counted, listing, sorted(pairs.unsure))
+
+
+def _warn_if_only_one_is_narrowed(links: Links, table: Table, cases: Table, found: Findings) -> None:
+    """Beside one area's links, every other area's cases would seem to have infected nobody."""
+    assert links.cases is not None
+    wheres = {"links": (links.where, table), "links.cases": (links.cases.where, cases)}
+    for (key, (where, narrowed)), (other_key, (other_where, other)) in permutations(wheres.items()):
+        if (
+            where
+            and other_where is None
+            and len(narrowed) < len(narrowed.whole or narrowed)
+            and any(map(other.find, where))
+        ):
+            found.warnings.append(
+                f"{key} has a `where` but {other_key} has none, and everyone in either is counted. So k, Rt and cases "
+                f"a day are not for those rows alone. To pick an area or a time, give both the same `where`. If this "
+                f"is meant, set {other_key}.where = {{}}."
+            )
 
 
 def _case_table(links: Links, source: TableFile, found: Findings) -> Table:
@@ -113,24 +153,45 @@ def _case_table(links: Links, source: TableFile, found: Findings) -> Table:
     return read_people(source.model_copy(update=shared), [links.case_id or ""], others, found)
 
 
+def _a_year_from_their_links(onsets: Floats, infectors: Ints, max_days: float | None) -> Bools:
+    """Of two linked people whose onsets are that far apart, the one further from everyone else."""
+    infectees = np.flatnonzero(infectors >= 0)
+    ends = np.array([infectors[infectees], infectees])
+    ends = ends[:, np.abs(onsets[ends[0]] - onsets[ends[1]]) > max(YEAR_SLIP_DAYS, max_days or 0)]
+    away = np.abs(onsets[ends] - np.nanquantile(onsets, 0.5, method="lower"))
+    return np.isin(np.arange(len(onsets)), ends[away == away.max(axis=0)])
+
+
 def _onsets(
-    cases: Table, column: str, places: Ints, imports: Imports, as_of: AsOf, found: Findings
+    cases: Table, links: Links, places: Ints, infectors: Ints, imports: Imports, as_of: AsOf, found: Findings
 ) -> tuple[tuple[Floats, Floats], float | None, Listing]:
     """`places` is the person of each row, or -1."""
+    column = links.onset or ""
     dated, size = are_dates(cases, [column]), len(imports.people)
-    ends = floats(spans_of(cases, [column], dated, found)[0])
+    ends = floats(spans_of(cases, [column], dated, found, as_of)[0])
     known = np.flatnonzero((places >= 0) & np.isfinite(ends[0]))[::-1]
     if not len(known):
         raise InputError(f"nobody in {cases.name} has a date in this column.", "onset")
     onsets, rows = np.full((2, size), np.nan), np.zeros(size, dtype=np.int64)
     rows[places[places >= 0]] = cases.rows[places >= 0]
     onsets[:, places[known]], rows[places[known]] = ends[:, known], cases.rows[known]
-    listing = Listing(cases.name, rows, (rows > 0) & np.isnan(onsets[0]), imports)
+    stand_ins = stand_in_dates(onsets[0], np.ones(size))
+    impossible = stand_ins | _a_year_from_their_links(np.where(stand_ins, np.nan, onsets[0]), infectors, links.max_days)
+    # One slip among many dates is no sign that cases lack an onset.
+    undated = (rows > 0) & np.isnan(onsets[0]) | impossible & (impossible.sum() > _FEW_SLIPS)
+    listing = Listing(cases.name, rows, undated, imports)
     if (others := known[onsets[0, places[known]] != ends[0, known]]).size:
         found.warnings.append(
             f"{cases.name} gives more than one onset for {len(np.unique(places[others])):,} of its people. The first "
             f"is used, and not {row_list(sorted(cases.rows[others].tolist()))}."
         )
+    if impossible.any():
+        away = np.abs(onsets[0, impossible] - np.nanmedian(onsets[0, ~impossible])).min()
+        found.warnings.append(
+            f"{listing.place(impossible)}: the onset is {away:,.0f} days or more from the middle of the rest. It is "
+            "taken for a mistyped date or a code for a missing one, and is left out."
+        )
+        onsets[:, impossible] = np.nan
     cut_off = cut_off_of(as_of, dated, cases.name)
     if cut_off is not None and (late := onsets[0] >= cut_off).any():
         if not (onsets[0] < cut_off).any():
@@ -139,7 +200,8 @@ def _onsets(
             f"links: {late.sum():,} of {size:,} people have an onset after as_of, and are left out "
             f"({listing.place(late)})."
         )
-    strays, warnings = stray_cases(onsets[0], np.ones(size), cut_off is not None, listing.place, "onset")
-    onsets[:, strays] = np.nan
-    found.warnings += warnings
+    if cut_off is None:
+        strays, warnings = stray_cases(onsets[0], np.ones(size), listing.place, "onset")
+        onsets[:, strays] = np.nan
+        found.warnings += warnings
     return (onsets[0], onsets[1]), cut_off, listing
