@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+import ttikit
 from ttikit import InputError
 from ttikit.records.ledger import day_number
 from ttikit.records.period_names import span_of
@@ -147,3 +148,10 @@ def test_each_name_has_its_days(cell, first, last):
 def test_what_is_unclear_is_refused(series, text, keys, message):
     with pytest.raises(InputError, match=message):
         series(text, **keys)
+
+
+def test_a_financial_year_is_not_read_as_its_first_month(tmp_path):
+    (path := tmp_path / "years.csv").write_text("period,cases\n2030April,3650\n2031April,3650\n")
+    series = {"traced_cases": {"file": path, "date": "period", "value": "cases"}}
+    with pytest.raises(ttikit.InputError, match="financial year"):
+        ttikit.periods({"periods": {"start": "2031-04-07", "count": 1}, "series": series})

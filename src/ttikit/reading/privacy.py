@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ttikit.core.errors import InputError
 from ttikit.reading.dates import is_date
 from ttikit.reading.filtering import reworded
 from ttikit.reading.sniffing import normalise
@@ -68,6 +69,17 @@ def without_identifiers(config: Mapping[str, Any], withheld: set[str]) -> dict[s
         return without_identifiers(value, withheld) if isinstance(value, Mapping) else value
 
     return {key: cleaned(key, value) for key, value in config.items()}
+
+
+def refuse_withheld(config: Mapping[str, Any]) -> None:
+    """A result's config would run, but keep other rows."""
+    for key, value in config.items():
+        if key in _QUOTING and WITHHELD in repr(value):
+            raise InputError(f"a value was kept out of a result, and stands as {WITHHELD}. Put it back.", key)
+        try:
+            refuse_withheld(value if isinstance(value, Mapping) else {})
+        except InputError as error:
+            raise error.under(key) from None
 
 
 def without_cells(reason: str) -> str:

@@ -9,9 +9,10 @@ import numpy as np
 
 from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
-from ttikit.core.parameters.base import unused_warnings
+from ttikit.core.parameters.base import plain, unused_warnings
 from ttikit.core.result import Result
 from ttikit.core.simulation.threads import thread_count
+from ttikit.reading.privacy import refuse_withheld
 from ttikit.records.columns import COLUMNS, COUNTS
 from ttikit.records.config import Config, load_config
 from ttikit.records.derived import Deriver, app_uplift
@@ -54,6 +55,7 @@ def periods(
         [2]
     """
     settings, workers = load_config(config).replace(changes or {}), thread_count(threads)
+    refuse_withheld(plain(settings))
     ledger = Ledger(notes=[settings.source] if settings.source else [], warnings=unused_warnings(settings))
     found: list[tuple[str, str, Binned]] = []
     if settings.has_line_lists:

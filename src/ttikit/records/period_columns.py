@@ -26,6 +26,9 @@ def named_spans(table: Table, source: Dated, calendar: Calendar) -> list[Span | 
     """Each row's span, if the column names weeks, months or the like."""
     cells = ["" if is_missing(cell) else cell for cell in table.cells(source.date)]
     sample, unit = next(filter(None, cells), ""), stated_unit(source)
+    if not source.months and sample and names.are_financial_years(set(filter(None, cells))):
+        reason = f"{quote(sample)} is DHIS2's name for a financial year. If it is one month, set months = true."
+        raise table.error(cells.index(sample), source.date, reason)
     weeks = source.weeks if "weeks" in source.model_fields_set or source.weeks != "iso" else None
     texts, quarters = cells, unit == "month" and not source.months and headings.says_quarter(source.date)
     if source.year or names.lacks_year(sample, unit):

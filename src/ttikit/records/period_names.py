@@ -93,6 +93,12 @@ def with_year(cell: str, year: int, quarter: bool) -> str:
     return f"{year}-{'q' * (quarter and text.isdigit())}{text}"
 
 
+def are_financial_years(cells: set[str]) -> bool:
+    """A series of months would not always have the same one."""
+    months = [re.fullmatch(r"\d{4}(april|july|oct|nov)", _text(cell)) for cell in cells]
+    return all(months) and len({month[1] for month in months if month}) == 1
+
+
 def names_week(cell: str) -> bool:
     return bool(_match(_WEEKS, cell))
 

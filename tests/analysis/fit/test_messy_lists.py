@@ -319,6 +319,8 @@ def test_no_identifier_in_the_config_reaches_a_result(case, choice):
         result.save(f"out.{ending}")
         assert not re.search(r"\bP17\b", re.sub(r"base64,[^\"']*", "", Path(f"out.{ending}").read_text()))
     assert "(not shown)" in json.dumps(ttikit.load("out.json").parameters["config"])
+    with pytest.raises(InputError, match=r"links\.(where|missing): a value was kept out"):
+        ttikit.fit(result.parameters["config"], BASE)
 
 
 def test_a_where_that_keeps_nobody_names_nobody(fit):

@@ -14,7 +14,6 @@ from ttikit.analysis.fit.dashboard import Solving
 from ttikit.analysis.fit.figures import Known, known, set_direct, with_implied
 from ttikit.analysis.fit.files import with_files
 from ttikit.analysis.fit.findings import Findings, central_95
-from ttikit.analysis.fit.line_lists.tables import without_identifiers
 from ttikit.analysis.fit.matching import COVERAGE, ILLNESS, INFECTIONS, R0
 from ttikit.analysis.fit.starting import base_of, label_the_rest, with_draws, with_provenance
 from ttikit.core import wording
@@ -23,6 +22,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import plain, value_at
 from ttikit.core.result import Result
 from ttikit.core.simulation.threads import thread_count
+from ttikit.reading.privacy import refuse_withheld, without_identifiers
 from ttikit.scenario.labels import label_of
 from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
@@ -65,6 +65,7 @@ def fit(
         1.15
     """
     settings, workers = load_config(config).replace(changes or {}), thread_count(threads)
+    refuse_withheld(plain(settings))
     has_delays = settings.serial_interval is not None or any(dict(settings.delays).values())
     if not (settings.figures or settings.links or settings.records or has_delays):
         raise InputError("the config has no dashboard, delays, links or records. To start: ttikit fit --example DIR")

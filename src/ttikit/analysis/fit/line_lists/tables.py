@@ -6,7 +6,6 @@ from dataclasses import replace
 from ttikit.analysis.fit.findings import Findings
 from ttikit.reading.choices import TableFile
 from ttikit.reading.opening import Table, read_table
-from ttikit.reading.privacy import without_identifiers as without_identifiers
 from ttikit.reading.values import is_unknown
 
 
