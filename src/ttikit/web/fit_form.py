@@ -65,7 +65,7 @@ def _column(key: str, label: str, hint: str = "") -> Tag:
 
 
 def _deniable(key: str, label: str, hint: str) -> Tag:
-    options = {"": "Tell from the file", _NO_COLUMN: "There is none (false)"}
+    options = {"": "Tell from the file", _NO_COLUMN: "There is none"}
     return tags.div(forms.control("fit", key, label, hint, options=options), data_columns=True)
 
 
@@ -74,7 +74,9 @@ def _denied(form: Form, section: str, *names: str) -> dict[str, bool]:
 
 
 def _max_days(section: str) -> Tag:
-    return forms.control("fit", f"{section}.max_days", "Most days that can be true (max_days)", "Longer are left out.")
+    return forms.control(
+        "fit", f"{section}.max_days", "Most days that can be true", "Longer are left out. Warnings call it max_days."
+    )
 
 
 def _file_controls() -> list[TagChild]:
@@ -86,10 +88,19 @@ def _file_controls() -> list[TagChild]:
             _column(f"delays.{name}.from_end", f"{earlier}, at the latest", "If it is known only to a window."),
             _column(f"delays.{name}.to", later),
             _column(f"delays.{name}.to_end", f"{later}, at the latest"),
-            _deniable(f"delays.{name}.person", "Each person's identifier (person)", "If a person has several rows."),
-            _deniable(f"delays.{name}.count", "People in each row (count)", "If a row stands for several."),
+            _deniable(
+                f"delays.{name}.person",
+                "Each person's identifier",
+                "If a person has several rows. Warnings call it person.",
+            ),
+            _deniable(
+                f"delays.{name}.count", "People in each row", "If a row stands for several. Warnings call it count."
+            ),
             forms.control(
-                "fit", f"delays.{name}.open_window", "Days to a window's blank end (open_window)", "At the most."
+                "fit",
+                f"delays.{name}.open_window",
+                "Days to a window's blank end",
+                "At the most. Warnings call it open_window.",
             ),
             _max_days(f"delays.{name}"),
         )
@@ -102,11 +113,17 @@ def _file_controls() -> list[TagChild]:
         _column("links.infectee", "Person infected"),
         _column("links.case_id", "Everyone's identifier", "In the line list, so that those who infected nobody count."),
         _column("links.onset", "Everyone's first day of symptoms", "It gives the serial interval, and R."),
-        _deniable("links.imported", "Infected elsewhere (imported)", "Imported cases are not counted towards R."),
+        _deniable("links.imported", "Infected elsewhere", "Nobody here infected them. Warnings call it imported."),
         forms.control(
             "fit", "links.imported_values", "Values that mean imported", "With commas between. Blank for yes and no."
         ),
-        forms.control("fit", "links.pick_infector", "Where the infector is unclear (pick_infector)", options=_PICKS),
+        forms.control(
+            "fit",
+            "links.pick_infector",
+            "Where the infector is unclear",
+            "Warnings call it pick_infector.",
+            options=_PICKS,
+        ),
         _max_days("links"),
     )
     return [
