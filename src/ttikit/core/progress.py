@@ -1,8 +1,10 @@
 """Progress on long work. The library only reports it; the command line and the web page show it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+
+from ttikit.core.context import set_within
 
 
 class Listener:
@@ -22,13 +24,8 @@ _SILENT = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)
 
 
-@contextmanager
-def reporting_to(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+def reporting_to(listener: Listener) -> AbstractContextManager[None]:
+    return set_within(_listener, listener)
 
 
 @contextmanager

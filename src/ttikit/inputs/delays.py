@@ -135,9 +135,10 @@ def _place(table: Table, column: str | int) -> int:
 
 
 def _days_between(table: Table, first: int, last: int, warnings: list[str]) -> Floats:
-    for place in (first, last):
-        table.dates(place)  # Refuses a blank.
     (start, end), of_zones = dates_and_times(table, (first, last))
+    for place, moments in ((first, start), (last, end)):
+        if np.isnan(moments.days).any():
+            table.dates(place)  # Refuses the blank by its row.
     warnings += of_zones
     # A time of day helps only where both ends have one.
     return floats(np.where(start.timed & end.timed, end.days - start.days, np.floor(end.days) - np.floor(start.days)))

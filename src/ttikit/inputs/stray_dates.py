@@ -72,10 +72,9 @@ def stray_cases(
     impossible = np.flatnonzero((surprise >= _IMPOSSIBLE) & (empty > _LONG_WEEKEND))
     doubtful = np.flatnonzero(surprise[: impossible[0] if impossible.size else None] >= _DOUBTFUL)
     for at in impossible[:1]:
-        late = days > last[at]
-        strays = late
+        strays = days > last[at]
         warnings.append(
-            f"{place(late)}: the {event} is {empty[at] + 1:,.0f} days or more after all the rest. It is taken for a "
+            f"{place(strays)}: the {event} is {empty[at] + 1:,.0f} days or more after all the rest. It is taken for a "
             "mistyped date and left out, or it alone would make Rt and cases a day far lower. If the list truly runs "
             "to that day, set as_of to it."
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
 
-from ttikit.reading.values import CellError, is_missing, is_unknown, plain, quote
+from ttikit.reading.values import CellError, is_missing, is_number, is_unknown, plain, quote
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 
@@ -76,6 +76,11 @@ def clock_of(cell: str) -> tuple[float, float]:
 
 def is_date(cell: str) -> bool:
     return any(_readings(cell))
+
+
+def is_written_date(cell: str) -> bool:
+    """A date on its face, and not a number that could pass for a serial."""
+    return is_date(cell) and not is_number(cell)
 
 
 def orders_proved(values: Iterable[str]) -> set[DateOrder]:

@@ -10,8 +10,8 @@ from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path, PurePath
-from typing import TypeVar
 
+from ttikit.core.context import set_within
 from ttikit.core.errors import InputError
 from ttikit.core.writing import file_problem
 from ttikit.reading import memory_files, overwriting
@@ -22,26 +22,15 @@ BACKSLASH_ADVICE = "In double quotes, a backslash changes the letter after it. W
 # What TOML, JSON or YAML make of a backslash before each letter.
 _ESCAPES = {ord(control): f"\\{letter}" for control, letter in zip("\a\b\x1b\f\n\r\t\v", "abefnrtv", strict=True)}
 
-T = TypeVar("T")
-
 _allowed: ContextVar[Mapping[str, bytes] | None] = ContextVar("allowed", default=None)
 _recorded: ContextVar[dict[str, bytes] | None] = ContextVar("recorded", default=None)
 _base: ContextVar[Path | None] = ContextVar("base", default=None)
 
 
 @contextmanager
-def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
-
-
-@contextmanager
 def only(files: Mapping[str, bytes]) -> Iterator[None]:
     """Make `files` (path to content) the only ones that exist."""
-    with _setting(_allowed, files):
+    with set_within(_allowed, files):
         yield
 
 
@@ -49,14 +38,14 @@ def only(files: Mapping[str, bytes]) -> Iterator[None]:
 def recording() -> Iterator[dict[str, bytes]]:
     """Collect every file that is read or fingerprinted, in the form `only` takes."""
     files: dict[str, bytes] = {}
-    with _setting(_recorded, files):
+    with set_within(_recorded, files):
         yield files
 
 
 @contextmanager
 def relative_to(folder: Path) -> Iterator[None]:
     """Make `resolve` start from `folder`, as paths inside a scenario file do."""
-    with _setting(_base, folder):
+    with set_within(_base, folder):
         yield
 
 

@@ -40,9 +40,7 @@ def _with_times(table: Table, column: str | int, days: Floats, times: Floats) ->
         if counts[stamp] > _IDLE * others:
             timed &= minutes != stamp
     if timed.any() and (idle := int(np.isfinite(times).sum() - timed.sum())):
-        table.remarks.append(
-            f"{idle:,} times at or next to midnight in '{table.headers[table.place(column)]}' as whole days"
-        )
+        table.remarks.append(f"{idle:,} times at or next to midnight in '{table.header(column)}' as whole days")
     return Moments(days + np.where(timed, times, 0), timed)
 
 
@@ -84,8 +82,11 @@ def _from_one_origin(
     table: Table, columns: Sequence[str | int], moments: Sequence[Moments], near: float | None
 ) -> Iterator[Moments]:
     """Dates that are bare numbers count from whichever origin brings them near the other dates."""
-    middles = [np.nanmedian(each.days) if np.isfinite(each.days).any() else np.nan for each in moments]
     written = [table.holds_dates(column) for column in columns]
+    if all(written):
+        yield from moments
+        return
+    middles = [np.nanmedian(each.days) if np.isfinite(each.days).any() else np.nan for each in moments]
     near = next((middle for middle, is_written in zip(middles, written, strict=True) if is_written), near)
     for column, each, middle, is_written in zip(columns, moments, middles, written, strict=True):
         shift = next(
@@ -93,7 +94,7 @@ def _from_one_origin(
         )
         if shift:
             year = 1970 if shift == _OTHER_ORIGINS[0] else 1960
-            table.remarks.append(f"'{table.headers[table.place(column)]}' as days since {year}")
+            table.remarks.append(f"'{table.header(column)}' as days since {year}")
         yield Moments(each.days + shift, each.timed)
 
 
@@ -128,12 +129,12 @@ def dates_and_times(
             shifts = np.nan_to_num((midnight > 10.5 / 24) - midnight - floats(zones))
             return [Moments(one.days + shift, one.timed) for one, shift in zip(moments, shifts, strict=True)], []
         warnings.append(
-            f"{table.name}: every time in '{table.headers[table.place(column)]}' is the same, and is taken as exact. "
+            f"{table.name}: every time in '{table.header(column)}' is the same, and is taken as exact. "
             "If they are plain dates, written as local midnight in UTC, the delay is half a day or more out: set "
             "whole_days = true."
         )
     if unzoned.any():
-        with_zone, without = (table.headers[table.place(columns[each.sum(1).argmax()])] for each in (zoned, unzoned))
+        with_zone, without = (table.header(columns[each.sum(1).argmax()]) for each in (zoned, unzoned))
         warnings.append(
             f"{table.name}: times in '{with_zone}' give their zone, and times in '{without}' do not. Those are taken "
             "to be on the same clock. If they are not, the delay is wrong by the hours between the two."

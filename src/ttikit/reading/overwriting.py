@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
+from ttikit.core.context import set_within
 from ttikit.core.errors import InputError
 
 
@@ -42,11 +43,8 @@ def saving_to(*paths: str | os.PathLike[str] | None) -> Iterator[None]:
     """Within this, naming or reading any of `paths` as an input is refused."""
     outer = _outputs.get()
     names = {found: os.fspath(path) for path in paths if path and (found := _identity(path))}
-    token = _outputs.set(_Outputs(names | (outer.names if outer else {})))
-    try:
+    with set_within(_outputs, _Outputs(names | (outer.names if outer else {}))):
         yield
-    finally:
-        _outputs.reset(token)
 
 
 def at_risk() -> bool:

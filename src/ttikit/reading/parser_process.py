@@ -13,12 +13,13 @@ import socket
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from ttikit.core.context import set_within
 from ttikit.core.errors import InputError
 from ttikit.reading import files
 from ttikit.reading.limits import out_of_memory
@@ -43,13 +44,8 @@ class Allowance:
 _allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
 
 
-@contextmanager
-def parsing_within(allowance: Allowance) -> Iterator[None]:
-    token = _allowance.set(allowance)
-    try:
-        yield
-    finally:
-        _allowance.reset(token)
+def parsing_within(allowance: Allowance) -> AbstractContextManager[None]:
+    return set_within(_allowance, allowance)
 
 
 def parse_file(parser: Callable[..., T], path: str, name: str, *more: Any, limit: int = files.MAX_FILE_BYTES) -> T:

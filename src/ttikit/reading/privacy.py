@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ttikit.core.errors import InputError
-from ttikit.reading.dates import is_date
+from ttikit.reading.dates import is_written_date
 from ttikit.reading.filtering import reworded
 from ttikit.reading.sniffing import normalise
-from ttikit.reading.values import is_identifier_name, is_missing, is_number, is_number_code, is_unknown
+from ttikit.reading.values import is_identifier_name, is_missing, is_number_code, is_unknown
 
 # In place of a value that may identify someone.
 WITHHELD = "(not shown)"
@@ -27,7 +27,7 @@ def may_identify(column: str, condition: Any, sizes: Mapping[str, int]) -> bool:
     """
     filled = {text: size for text, size in sizes.items() if not is_missing(text)}
     sample = list(filled)[:2000]
-    if 2 * sum(map(_is_plain_date, sample)) > len(sample):
+    if 2 * sum(map(is_written_date, sample)) > len(sample):
         return False
     if is_identifier_name(normalise(column)):
         return True
@@ -39,11 +39,7 @@ def may_identify(column: str, condition: Any, sizes: Mapping[str, int]) -> bool:
 
 def may_name_someone(code: str) -> bool:
     """Whether a code for a missing value is none of the usual ones."""
-    return not (is_missing(code) or is_unknown(code) or is_number_code(code) or _is_plain_date(code))
-
-
-def _is_plain_date(text: str) -> bool:
-    return is_date(text) and not is_number(text)
+    return not (is_missing(code) or is_unknown(code) or is_number_code(code) or is_written_date(code))
 
 
 def withhold(words: Any, withheld: set[str]) -> Any:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.wording import plural
-from ttikit.reading.dates import DateOrder, UnclearOrderError, is_date, orders_proved, parse_dates
+from ttikit.reading.dates import DateOrder, UnclearOrderError, is_written_date, orders_proved, parse_dates
 from ttikit.reading.decoding import guess_warnings
 from ttikit.reading.filtering import in_words, meeting, spelling
 from ttikit.reading.grids import StoredNumber
@@ -24,7 +24,6 @@ from ttikit.reading.values import (
     UnclearDecimalError,
     decimal_marks,
     is_missing,
-    is_number,
     parse_flags,
     parse_numbers,
     quote,
@@ -123,7 +122,7 @@ class Table:
                 cells = table.cells(column)
             except InputError as error:
                 raise InputError(error.reason, "where") from None
-            kept = np.array(table._parse_dates(column, partial(meeting, condition=condition), self.date_order), bool)
+            kept = np.array(table.parse_in_order(column, partial(meeting, condition=condition), self.date_order), bool)
             shown[column] = self.withhold_if_identifying(column, condition)
             if len(table) and not kept.any():
                 distinct = list(dict.fromkeys(filter(None, cells.tolist())))
@@ -170,6 +169,10 @@ class Table:
         return InputError(
             f"{self.name}, row {self.rows[index]}, column {quote(header) if header else place + 1}: {reason}"
         )
+
+    def header(self, column: str | int) -> str:
+        """A column's name as the file writes it."""
+        return self.headers[self.place(column)]
 
     def cells(self, column: str | int) -> NDArray[np.object_]:
         """A column as written, missing-value marks included. Any column may be given by position, from 0."""
@@ -246,7 +249,7 @@ class Table:
 
     def _as_shares(self, column: str | int, numbers: Floats) -> Floats:
         """A spreadsheet stores 80% as 0.8 whatever the name says, so only a value above 1 proves per cent."""
-        header = self.headers[self.place(column)]
+        header = self.header(column)
         if without_percent(header) is None:
             return numbers
         bare = np.array(["%" not in cell for cell in self.cells(column)], dtype=bool)
@@ -260,7 +263,7 @@ class Table:
     def holds_dates(self, column: str | int) -> bool:
         """Whether a column's values are dates on their face, and not numbers that could pass for serials."""
         cells = [cell for cell in dict.fromkeys(self.peek(column)[:2000].tolist()) if not is_missing(cell)]
-        return 2 * sum(is_date(cell) and not is_number(cell) for cell in cells) > len(cells)
+        return 2 * sum(map(is_written_date, cells)) > len(cells)
 
     def flags(self, column: str | int, *, missing: bool | None = None) -> Bools:
         """Yes or no. A missing value becomes `missing`, or is an error if that is None."""
@@ -278,7 +281,7 @@ class Table:
             raise InputError(f"unknown date order '{order}'. Choose from: day-first, month-first.")
         try:
             # NumPy is slow to convert a date object, so each distinct one is converted once, to its day number.
-            numbers = self._parse_dates(column, _day_numbers, order)
+            numbers = self.parse_in_order(column, _day_numbers, order)
             days = np.array(numbers, dtype=np.int64).view("datetime64[D]")
         except InputError as error:
             if self.whole is None:
@@ -292,7 +295,7 @@ class Table:
             self._refuse_missing(column, np.isnat(days), "a date")
         return days
 
-    def _parse_dates(self, column: str | int, parser: Callable[..., Sequence[T]], order: DateOrder | None) -> list[T]:
+    def parse_in_order(self, column: str | int, parser: Callable[..., Sequence[T]], order: DateOrder | None) -> list[T]:
         """As `parse`, for a parser that takes an `order`. Other columns settle one that this leaves open."""
 
         def settling(values: list[str]) -> Sequence[T]:
@@ -307,7 +310,7 @@ class Table:
                     raise
                 if not own:
                     witness = self.headers[next(place for place in proved if proved[place])]
-                    self.remarks.append(f"'{self.headers[self.place(column)]}' {min(orders)}, as '{witness}' is")
+                    self.remarks.append(f"'{self.header(column)}' {min(orders)}, as '{witness}' is")
                 return parser(values, order=min(orders))
 
         return self.parse(column, settling)

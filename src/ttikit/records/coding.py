@@ -53,6 +53,11 @@ def on_days(view: View, role: str, condition: str) -> str:
     return f"{_text(role)} IN (SELECT text FROM {view.sql}_{role} WHERE {condition})"
 
 
+def first_unnamed_row(db: Database, view: View) -> str:
+    """Where the first row with a date and no identifier is."""
+    return view.locate(db, "person", f"{digest('person_')} IS NULL AND {on_days(view, 'date', 'code = code')}")
+
+
 def date_join(view: View, role: str) -> str:
     """SQL that joins the view's rows to the table whose `code` is their day number."""
     return f"JOIN {view.sql}_{role} ON {view.sql}_{role}.text = {_text(role)}"

@@ -169,7 +169,7 @@ def _days(table: Table, column: str, order: DateOrder | None) -> tuple[Floats, F
         return spans
 
     try:
-        spans = table._parse_dates(column, parse, order)
+        spans = table.parse_in_order(column, parse, order)
     except InputError:
         if table.whole is None:
             raise

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttikit.core.arrays import floats
 from ttikit.core.wording import percent, plural
-from ttikit.records.coding import digest, on_days
+from ttikit.records.coding import first_unnamed_row, on_days
 from ttikit.records.database import Database
 from ttikit.records.episodes import Kind
 from ttikit.records.events import DROPPED, MAX_DELAY_DAYS, NOT_A_CASE, REFUTED, Loaded
@@ -108,7 +108,7 @@ def _warn_of_identifiers(db: Database, view: View, codes: str, remedy: str, ledg
         ledger.warnings.append(f"records: {codes}, so it is taken for a code. {outcome} To confirm that, {remedy}.")
     blank = db.value("SELECT count(*) FROM every_row WHERE dropped IS NULL AND person_ IS NULL AND date_ IS NOT NULL")
     if blank > MANY * rows:
-        place = view.locate(db, "person", f"{digest('person_')} IS NULL AND {on_days(view, 'date', 'code = code')}")
+        place = first_unnamed_row(db, view)
         ledger.warnings.append(f"records: {place}: {blank:,} of {rows:,} dated rows have no identifier. {outcome}")
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ttikit.core import progress
 from ttikit.core.errors import InputError
-from ttikit.records.coding import digest, on_days
+from ttikit.records.coding import first_unnamed_row
 from ttikit.records.config import Config
 from ttikit.records.database import Database, scratch
 from ttikit.records.episodes import Kind
@@ -131,7 +131,7 @@ def _list_contacts(db: Database, loaded: Loaded, last_day: int, ledger: Ledger) 
     if shared.codes:
         ledger.warnings.append(f"records: {shared.codes}, so it is taken for a code. {outcome}")
     if blank > MANY * dated:
-        place = view.locate(db, "person", f"{digest('person_')} IS NULL AND {on_days(view, 'date', 'code = code')}")
+        place = first_unnamed_row(db, view)
         ledger.warnings.append(f"records: {place}: {blank:,} of {dated:,} dated rows have no identifier. {outcome}")
     db.rows("DROP TABLE named")
 

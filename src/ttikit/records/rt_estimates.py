@@ -35,14 +35,14 @@ def read_rt(rows: Rows, source: Ranges) -> Rt:
         if column is None:
             reason = f"{table.name} has no median or mean of R. Name its column as `value`, or `lower` and `upper`."
             raise InputError(reason, rows.name)
-        pair = range_columns(table.headers, table.headers[table.place(column)])
+        pair = range_columns(table.headers, table.header(column))
         if pair and not _lies_within(*(_trial(rows, each) for each in (column, *pair))):
             pair = None
     lower, upper = (rows.numbers(each, _MOST) for each in pair) if pair else np.full((2, len(table)), np.nan)
     if pair and (lower > upper).any():
         raise table.error(int(np.argmax(lower > upper)), pair[0], "the lower bound is above the upper.")
     if pair and column is None and source.value is None:
-        columns = central_columns(table.headers, table.headers[table.place(pair[0])])
+        columns = central_columns(table.headers, table.header(pair[0]))
         column = next((each for each in columns if _lies_within(_trial(rows, each), lower, upper)), None)
         if columns and column is None:
             table.remarks.append(f"'{columns[0]}' not taken as R, since it is not all numbers within the range")

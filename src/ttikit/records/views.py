@@ -8,12 +8,12 @@ from typing import Any
 
 from ttikit.core.errors import InputError, suggest
 from ttikit.reading.choices import Choices
-from ttikit.reading.dates import is_date
+from ttikit.reading.dates import is_written_date
 from ttikit.reading.filtering import in_words, meeting, spelling
 from ttikit.reading.privacy import as_shown, may_identify, may_name_someone, withhold
 from ttikit.reading.sniffing import is_value, match_key
 from ttikit.reading.table import account_of
-from ttikit.reading.values import CellError, is_number
+from ttikit.reading.values import CellError
 from ttikit.records.database import Database, literal
 from ttikit.records.date_witness import DateWitness
 from ttikit.records.ledger import LEFT_OUT, Ledger
@@ -130,7 +130,7 @@ def _meeting(
     """SQL for the rows that meet a condition. Among those kept `so_far`, each value's rows, and how many meet it."""
     source = witness.source
     words = [condition.get(key, "") for key in ("from", "to")] if isinstance(condition, Mapping) else condition
-    if any(is_date(word) and not is_number(word) for word in words):
+    if any(map(is_written_date, words)):
         cell = without_time(cell)
     grouped = f"SELECT {cell}, count(*) FROM {source} AND {so_far} GROUP BY 1"
     sizes = dict(db.rows(f"{grouped} ORDER BY 1 LIMIT {MAX_DISTINCT + 1}"))

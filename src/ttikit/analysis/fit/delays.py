@@ -37,8 +37,7 @@ class FittedDelay(NamedTuple):
 def fit_delay(name: str, windows: Windows, cut_off: float | None, family: str | None, found: Findings) -> FittedDelay:
     size, middles = windows.size, windows.middles
     if size < FEWEST_ROWS:
-        fates = [f"{row['rows']:,} {row['fate']}" for row in found.tables["accounting"] if row["source"] == name]
-        raise InputError(f"too few rows ({'; '.join(fates) or 'none'}). A delay needs at least {FEWEST_ROWS}.")
+        raise InputError(f"too few rows ({found.fates_of(name) or 'none'}). A delay needs at least {FEWEST_ROWS}.")
     if np.ptp(middles) < 1e-4 and (windows.last_to - windows.first_from - middles).max() <= 1:
         return _constant(name, round(float(middles[0]), 4), size, found)
     best = _best(Observed(windows, cut_off), _families(name, windows, family))

@@ -2,6 +2,7 @@
 
 import builtins
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -61,6 +62,13 @@ class Findings:
 
     def add_rows(self, table: str, rows: list[dict[str, Any]]) -> None:
         self.tables.setdefault(table, []).extend(rows)
+
+    def account(self, source: str, fates: Mapping[str, int]) -> None:
+        self.add_rows("accounting", [{"source": source, "fate": fate, "rows": n} for fate, n in fates.items() if n])
+
+    def fates_of(self, source: str) -> str:
+        rows = (row for row in self.tables["accounting"] if row["source"] == source)
+        return "; ".join(f"{row['rows']:,} {row['fate']}" for row in rows)
 
     def scores(self, *measurement: object) -> Floats:
         """Normal scores that another fit shares only if it has the very same data."""

@@ -213,7 +213,7 @@ def _from_counts(recent: Recent, given: Mapping[str, Known], start: Scenario, fo
 def _delay(name: str, recent: Recent, found: Findings) -> FittedDelay | None:
     if not (gaps := recent.gaps.get(name)):
         return None
-    found.add_rows("accounting", [{"source": name, "fate": fate, "rows": n} for fate, n in gaps.left_out.items() if n])
+    found.account(name, gaps.left_out)
     if not gaps.counts:
         return None
 
@@ -228,7 +228,7 @@ def _delay(name: str, recent: Recent, found: Findings) -> FittedDelay | None:
     first, last, people = np.array(gaps.counts).T
     first, last, cut_off = floats(first.repeat(people)), floats(last.repeat(people)), recent.last_day + 1.0
     windows = Windows(first, first + 1, last, last + 1)
-    windows = usable(name, windows, cut_off, found, place=place, remedy=_REMEDIES[name])
+    windows = usable(name, windows, cut_off, found, place, remedy=_REMEDIES[name])
     return fit_delay(name, windows, cut_off, None, found) if len(windows.first_from) >= FEWEST_ROWS else None
 
 

@@ -9,7 +9,6 @@ from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError
-from ttikit.core.wording import plural
 from ttikit.inputs.stray_delays import set_max_days, stray_warnings, strays_in
 from ttikit.reading.moments import dates_and_times, day_numbers
 from ttikit.reading.opening import Table
@@ -75,17 +74,13 @@ def _evident_days(windows: Windows) -> Floats:
     return floats(np.where(longest - shortest <= _NARROW, windows.middles, np.where(nearest == 0, np.nan, nearest)))
 
 
-def _counted(windows: Windows, rows: Bools) -> str:
-    return plural(int(rows.sum()), "row")
-
-
 def usable(
     name: str,
     windows: Windows,
     cut_off: float | None,
     found: Findings,
+    place: Place,
     left_out: Mapping[str, Bools] | None = None,
-    place: Place = _counted,
     max_days: float | None = None,
     remedy: str = "",
     rows_a_date: int = 1,
@@ -113,21 +108,16 @@ def usable(
     days = np.where(kept, _evident_days(windows), np.nan)
     strays = strays_in(days, people, max_days, signed, rows_a_date)
     drop("dropped: far longer than the rest" if max_days is None else "dropped: longer than max_days", strays.slips)
-    counts = {fate: int(rows.sum()) for fate, rows in ({"used": kept} | fates).items()}
-    found.add_rows("accounting", [{"source": name, "fate": fate, "rows": n} for fate, n in counts.items() if n])
-
-    def where(rows: Bools) -> str:
-        return "" if place is _counted else f" ({place(windows, rows)})"
-
+    found.account(name, {fate: int(rows.sum()) for fate, rows in ({"used": kept} | fates).items()})
     if late.any():
         found.warnings.append(
-            f"{name}: {late.sum():,} of {len(kept):,} rows have a date after as_of, and are left out{where(late)}. If "
-            "the file was extracted later, correct as_of."
+            f"{name}: {late.sum():,} of {len(kept):,} rows have a date after as_of, and are left out "
+            f"({place(windows, late)}). If the file was extracted later, correct as_of."
         )
     if wrong.any():
         (found.warnings if people[wrong].sum() > _MANY * people.sum() else found.notes).append(
-            f"{name}: {wrong.sum():,} of {len(kept):,} rows have dates in the wrong order{where(wrong)}. Check the "
-            "columns."
+            f"{name}: {wrong.sum():,} of {len(kept):,} rows have dates in the wrong order ({place(windows, wrong)}). "
+            "Check the columns."
         )
     if max_days is None:
         remedy = remedy or set_max_days(f"delays.{name}.max_days")

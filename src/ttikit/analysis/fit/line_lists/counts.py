@@ -29,29 +29,33 @@ def people_in(table: Table, source: Any, windows: Windows, name: str, found: Fin
     if source.count:
         return _counts(table, source.count)
     has_identifiers, key = bool(identifier_columns(table)), f"delays.{name}.count"
-    numeric = [place for place in range(len(table.columns)) if place not in table.used and _could_count(table, place)]
-    if has_identifiers:
-        numeric = [place for place in numeric if table.columns[place] in _COUNTS]
-    if not numeric:
+    # Beside identifiers, only a column that is plainly called a count may be one.
+    unused = (
+        at
+        for at, column in enumerate(table.columns)
+        if at not in table.used and (column in _COUNTS or not has_identifiers)
+    )
+    if not (numeric := [place for place in unused if _could_count(table, place)]):
         return None
     matches, due = _matching_pairs(windows)
     named = [place for place in numeric if _is_named_as_counts(table.columns[place])]
-    for place in (named or numeric * (matches == 0 and due >= _DUE_TO_MATCH))[:1]:
-        header, column = table.headers[place], table.columns[place]
-        # N may be anything, such as a gene.
-        if not has_identifiers and (column in _COUNTS or (column == "n" and matches == 0)):
-            with suppress(InputError):  # The key, once set, will say what is wrong with them.
-                counts = _counts(table, place)
-                found.warnings.append(
-                    f"{name}: each row of {table.name} stands for as many people as '{header}' says, "
-                    f'{counts.sum():,.0f} in all. To confirm that, set {key} = "{header}". If each row is one person, '
-                    "set it to false."
-                )
-                return counts
-        found.warnings.append(
-            f"{name}: each row of {table.name} is taken as one person, but '{header}' looks like a column of counts. "
-            f'If it is, set {key} = "{header}". If not, set it to false.'
-        )
+    if not (named or (matches == 0 and due >= _DUE_TO_MATCH)):
+        return None
+    place = (named or numeric)[0]
+    header, column = table.headers[place], table.columns[place]
+    # N may be anything, such as a gene.
+    if not has_identifiers and (column in _COUNTS or (column == "n" and matches == 0)):
+        with suppress(InputError):  # The key, once set, will say what is wrong with them.
+            counts = _counts(table, place)
+            found.warnings.append(
+                f"{name}: each row of {table.name} stands for as many people as '{header}' says, {counts.sum():,.0f} "
+                f'in all. To confirm that, set {key} = "{header}". If each row is one person, set it to false.'
+            )
+            return counts
+    found.warnings.append(
+        f"{name}: each row of {table.name} is taken as one person, but '{header}' looks like a column of counts. "
+        f'If it is, set {key} = "{header}". If not, set it to false.'
+    )
     return None
 
 

@@ -36,7 +36,7 @@ def read_windows(name: str, source: Any, as_of: AsOf, found: Findings) -> tuple[
     cut_off = cut_off_of(as_of, dated, table.name)
     found.notes.append(table.account(f"{name.replace('_', ' ')} from {'dates' if dated else 'day numbers'}"))
     place = _placing(table.name, first[-1], last[0])
-    windows = usable(name, windows, cut_off, found, spare | dropped, place, source.max_days)
+    windows = usable(name, windows, cut_off, found, place, spare | dropped, source.max_days)
     if dated and name != "serial_interval":
         _warn_of_heaps(name, windows, place, first[0], found)
     return windows, cut_off
@@ -138,7 +138,9 @@ def _by_person(
         windows, spare = persons.one_row_each(windows, numbers)
         table.remarks.append(f"one row for each '{column}': the earliest with both events, or else two joined")
         return windows, {"merged: another row of the same person": spare}
-    copies = persons.copies_in(table) if windows.people is None and column is None else np.zeros(len(table), dtype=bool)
-    if column is None and windows.people is None and name in _ONCE_EACH:
+    if column is False or windows.people is not None:
+        return windows, {}
+    copies = persons.copies_in(table)
+    if name in _ONCE_EACH:
         persons.warn_of_repeats(table, (has_first | has_last) & ~copies, onsets, name, found)
     return windows, {"dropped: duplicate": copies & windows.complete}

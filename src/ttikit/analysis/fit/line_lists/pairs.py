@@ -63,12 +63,12 @@ def read_pairs(table: Table, links: Links, cases: Table | None, found: Findings)
     readings = {cell: register.read(cell) for cell in set(cells) if cell}
     _refuse_unmatched(Counter(filter(None, cells)), readings, table, cases, links)
     pairs, fates, rows_of = Pairs(), Counter[str](), defaultdict[str, list[int]](list)
-    picked = {"first": (), None: ("phrase",), "none": ("phrase", "list")}[links.pick_infector]
-    several, unlisted = set[int](), defaultdict[str, list[int]](list)
+    passed_over = {"first": (), None: ("phrase",), "none": ("phrase", "list")}[links.pick_infector]
+    unlisted = defaultdict[str, list[int]](list)
     entries = zip(table.rows.tolist(), cells, infectees, strict=True)
     for row, cell, case in ((row, cell, case) for row, cell, names in entries for case in names or [""]):
         kind, source = readings[cell] if cell else ("blank", None)
-        infector = pairs.number(source) if source and kind not in picked else None
+        infector = pairs.number(source) if source and kind not in passed_over else None
         if not case:
             fates["dropped: no infectee"] += 1
             continue
@@ -80,23 +80,23 @@ def read_pairs(table: Table, links: Links, cases: Table | None, found: Findings)
             rows_of["own"].append(row)
         elif infectee not in pairs.infectors:
             pairs.infectors[infectee], pairs.rows[infectee] = infector, row
-            pairs.unsure.update([infectee] if kind == "list" else [])
-            unlisted[source or ""] += [row] if kind == "unlisted" else []
+            if kind == "list":
+                pairs.unsure.add(infectee)
+            elif kind == "unlisted":
+                unlisted[source or ""].append(row)
         elif pairs.infectors[infectee] == infector:
             fates["dropped: duplicate"] += 1
         else:
             fates["dropped: a second infector"] += 1
             rows_of["list"] += [pairs.rows[infectee], row]
-            several.add(infectee)
-    pairs.unsure |= several
+            pairs.unsure.add(infectee)
     pairs.infectees = [pairs.people[names[0]] if names else -1 for names in infectees]
     _warn_if_code_is_a_case(pairs, rows_of, table.name, found)
     _settle_several(pairs, sorted(set(rows_of["list"])), table.name, links, fates, found)
     _drop_cycles(pairs, rows_of["own"], table.name, fates, found)
     _warn_of_cells(rows_of, table.name, links, found)
-    _warn_of_unlisted({name: rows for name, rows in unlisted.items() if rows}, register, table.name, cases, found)
-    counts = {"used": len(pairs.infectors)} | fates
-    found.add_rows("accounting", [{"source": "links", "fate": fate, "rows": n} for fate, n in counts.items() if n])
+    _warn_of_unlisted(unlisted, register, table.name, cases, found)
+    found.account("links", {"used": len(pairs.infectors)} | fates)
     return pairs
 
 

@@ -73,8 +73,8 @@ class Tree:
             windows,
             self.cut_off,
             found,
-            unsure,
             place,
+            unsure,
             max_days,
             set_max_days("links.max_days"),
             most,
@@ -99,12 +99,9 @@ def read_tree(links: Links, as_of: AsOf, found: Findings) -> Tree:
     every_case = None if cases is None else cases.whole or cases
     pairs = read_pairs(table, links, every_case, found)
     if len(pairs.infectors) < FEWEST_ROWS:
-        fates = "; ".join(
-            f"{row['rows']:,} {row['fate']}" for row in found.tables["accounting"] if row["source"] == "links"
-        )
         raise InputError(
             f"too few rows: {table.name} has {len(pairs.infectors)} links, and at least {FEWEST_ROWS} are needed "
-            f"({fates or 'it is empty'})."
+            f"({found.fates_of('links') or 'it is empty'})."
         )
     named = len(pairs.people)
     counted = f"the {named:,} people in {table.name}"
