@@ -9,8 +9,8 @@ from random_scenarios import random_scenario
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.models import renewal
-from ttikit.models.renewal.queues import waits
-from ttikit.models.renewal.solving import solve_with_waits
+from ttikit.models.renewal.solution import solve_with_waits
+from ttikit.models.renewal.workload.queues import waits
 from ttikit.scenario.baseline import baseline_of
 
 A = {"pathogen.r0": 1.8}

@@ -17,8 +17,8 @@ from ttikit.core.parameters.base import unused_warnings
 from ttikit.core.result import Result, TableSource
 from ttikit.core.simulation.threads import seed_or_new, thread_count
 from ttikit.models.renewal.correction import correction_for
-from ttikit.models.renewal.estimating import Estimate, estimate
-from ttikit.models.renewal.running import result_of
+from ttikit.models.renewal.estimates import Estimate, estimate
+from ttikit.models.renewal.runner import result_of
 from ttikit.scenario.baseline import Baseline, baseline_of
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import OUT_OF_SCOPE, scope_warnings

@@ -10,7 +10,7 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.models.interface import Translation
 from ttikit.models.renewal.correction import NO_CORRECTION, simulated_keys
-from ttikit.models.renewal.estimating import Estimate, estimate
+from ttikit.models.renewal.estimates import Estimate, estimate
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.schema import Scenario
 

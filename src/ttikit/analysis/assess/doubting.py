@@ -16,9 +16,9 @@ from ttikit.analysis.assess.outputs import IN_DOUBT
 from ttikit.core import progress, wording
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.errors import InputError
-from ttikit.models.renewal.arms import WHOLE
-from ttikit.models.renewal.estimating import Estimate, estimate
-from ttikit.models.renewal.running import outlook_of
+from ttikit.models.renewal.estimates import Estimate, estimate
+from ttikit.models.renewal.outlook.arms import WHOLE
+from ttikit.models.renewal.runner import outlook_of
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
-from ttikit.models.renewal.estimating import estimate
+from ttikit.models.renewal.estimates import estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 

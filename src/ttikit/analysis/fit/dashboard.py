@@ -32,7 +32,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
 from ttikit.core.parameters.fields import MAX_R
 from ttikit.models.renewal.correction import NO_CORRECTION, correction_for, simulated_keys
-from ttikit.models.renewal.estimating import Estimate, estimate
+from ttikit.models.renewal.estimates import Estimate, estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.programme import Programme
 from ttikit.scenario.provenance import How

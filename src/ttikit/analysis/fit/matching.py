@@ -8,7 +8,7 @@ from typing import Any
 from ttikit.core import wording
 from ttikit.core.errors import InputError
 from ttikit.models.renewal.correction import Correction
-from ttikit.models.renewal.estimating import Estimate, estimate
+from ttikit.models.renewal.estimates import Estimate, estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 

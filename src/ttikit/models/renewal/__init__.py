@@ -4,7 +4,7 @@ from ttikit.models.interface import Model
 from ttikit.models.renewal import presentation
 from ttikit.models.renewal.from_scenario import FORWARD
 from ttikit.models.renewal.parameters import Parameters
-from ttikit.models.renewal.running import run
+from ttikit.models.renewal.runner import run
 
 __all__ = ["Parameters", "run"]
 

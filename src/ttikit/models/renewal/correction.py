@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ttikit.core.result import Result
 from ttikit.models import registry
-from ttikit.models.renewal.workload import Work
+from ttikit.models.renewal.workload.totals import Work
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.staffing import UNLIMITED_TRACING
 

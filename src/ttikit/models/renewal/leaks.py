@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttikit.core.arrays import Floats
-from ttikit.models.renewal.estimating import Estimate
+from ttikit.models.renewal.estimates import Estimate
 
 RELEASED = "freed by a false negative"
 

@@ -7,10 +7,10 @@ import numpy as np
 from ttikit.core import wording
 from ttikit.core.distributions.curve import curve_notes
 from ttikit.models.renewal.correction import simulated_keys
-from ttikit.models.renewal.estimating import Estimate, estimate
+from ttikit.models.renewal.estimates import Estimate, estimate
 from ttikit.models.renewal.leaks import RELEASED, leaks_of
-from ttikit.models.renewal.queues import HEADLINE_DAYS
-from ttikit.models.renewal.solving import tracers_needed
+from ttikit.models.renewal.solution import tracers_needed
+from ttikit.models.renewal.workload.queues import HEADLINE_DAYS
 from ttikit.scenario.labels import label_of
 from ttikit.scenario.practice import PRACTICE
 from ttikit.scenario.staffing import staffing_of

@@ -5,9 +5,9 @@ from ttikit.core.parameters.base import unused_warnings
 from ttikit.core.result import Result, TableSource
 from ttikit.core.simulation.threads import checked_seed, seed_or_new
 from ttikit.models.renewal.correction import correction_for, simulated_keys
-from ttikit.models.renewal.estimating import Estimate, estimate
+from ttikit.models.renewal.estimates import Estimate, estimate
 from ttikit.models.renewal.leaks import leaks_of
-from ttikit.models.renewal.outlook import Outlook
+from ttikit.models.renewal.outlook.projection import Outlook
 from ttikit.models.renewal.remarks import notes_on, warnings_on
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario

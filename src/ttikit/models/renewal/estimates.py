@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ttikit.models.renewal.correction import NO_CORRECTION, Correction
-from ttikit.models.renewal.settling import growth_rate
-from ttikit.models.renewal.solving import (
+from ttikit.models.renewal.solution import (
     Solution,
     loads_of,
     solve_roughly,
@@ -14,7 +13,8 @@ from ttikit.models.renewal.solving import (
     tracers_needed,
     with_queues,
 )
-from ttikit.models.renewal.workload import Work
+from ttikit.models.renewal.steady_state.growth import growth_rate
+from ttikit.models.renewal.workload.totals import Work
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.schema import Scenario
 

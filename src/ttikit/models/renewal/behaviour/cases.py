@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.delays import Points, by_then, points_of
-from ttikit.models.renewal.grid import Grid
-from ttikit.models.renewal.swabs import SymptomTest, found_by_screening
+from ttikit.models.renewal.behaviour.detection import SymptomTest, found_by_screening
+from ttikit.models.renewal.numerics.delays import Points, by_then, points_of
+from ttikit.models.renewal.numerics.grid import Grid
 from ttikit.scenario.schema import Scenario
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.cases import Cases, Willing
-from ttikit.models.renewal.contacts import Policy
-from ttikit.models.renewal.delays import Mixing, by_then, points_of, steps
-from ttikit.models.renewal.swabs import as_chances
+from ttikit.models.renewal.behaviour.cases import Cases, Willing
+from ttikit.models.renewal.behaviour.contacts import Policy
+from ttikit.models.renewal.behaviour.detection import as_chances
+from ttikit.models.renewal.numerics.delays import Mixing, by_then, points_of, steps
 
 
 class _Way(NamedTuple):

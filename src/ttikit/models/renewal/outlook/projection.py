@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.arms import AMPLE, ISOLATION, NO_CALLS, NOTHING, WHOLE, arms_of, kernel_of
-from ttikit.models.renewal.course import Course, course_of, cured_share, idle_course, work_of
-from ttikit.models.renewal.estimating import Estimate
-from ttikit.models.renewal.settling import growth_rate
-from ttikit.models.renewal.workload import Work
+from ttikit.models.renewal.estimates import Estimate
+from ttikit.models.renewal.outlook.arms import AMPLE, ISOLATION, NO_CALLS, NOTHING, WHOLE, arms_of, kernel_of
+from ttikit.models.renewal.outlook.course import Course, course_of, cured_share, idle_course, work_of
+from ttikit.models.renewal.steady_state.growth import growth_rate
+from ttikit.models.renewal.workload.totals import Work
 from ttikit.scenario.staffing import staffing_of
 
 # Infections change by at most this share in a step.

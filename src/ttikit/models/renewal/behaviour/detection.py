@@ -4,8 +4,8 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.distributions.curve import Chance, chance_at, counts_from_onset
-from ttikit.models.renewal.delays import Mixing, Points, delaying, points_of, share_below
-from ttikit.models.renewal.grid import Grid
+from ttikit.models.renewal.numerics.delays import Mixing, Points, delaying, points_of, share_below
+from ttikit.models.renewal.numerics.grid import Grid
 from ttikit.scenario.schema import Scenario
 
 _PHASES, _MOST_SCREENS = 16, 160

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats
-from ttikit.models.renewal.delays import Mixing, equal_parts, share_below, steps
-from ttikit.models.renewal.generation import Generation, Group
-from ttikit.models.renewal.settling import Steady
-from ttikit.models.renewal.swabs import as_chances
+from ttikit.models.renewal.behaviour.detection import as_chances
+from ttikit.models.renewal.numerics.delays import Mixing, equal_parts, share_below, steps
+from ttikit.models.renewal.steady_state.generation import Generation, Group
+from ttikit.models.renewal.steady_state.growth import Steady
 from ttikit.scenario.schema import Scenario
 
 _STARTS = 5

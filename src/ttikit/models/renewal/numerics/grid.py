@@ -17,7 +17,7 @@ from scipy import special
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.distributions.delay import Delay
-from ttikit.models.renewal.delays import Mixing, Points, share_below
+from ttikit.models.renewal.numerics.delays import Mixing, Points, share_below
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.timing import Timing
 

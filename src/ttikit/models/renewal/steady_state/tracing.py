@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats
-from ttikit.models.renewal.delays import Mixing, Points, delaying, points_of, share_below
-from ttikit.models.renewal.generation import Generation, Group
+from ttikit.models.renewal.numerics.delays import Mixing, Points, delaying, points_of, share_below
+from ttikit.models.renewal.steady_state.generation import Generation, Group
 from ttikit.scenario.programme import Programme
 
 

@@ -5,8 +5,8 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ttikit.models.renewal.delays import AT_ONCE, Points
-from ttikit.models.renewal.grid import FAR
+from ttikit.models.renewal.numerics.delays import AT_ONCE, Points
+from ttikit.models.renewal.numerics.grid import FAR
 
 HEADLINE_DAYS = 28
 _STEPS = 16

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.arms import AMPLE, Arm, Kernel, Level
-from ttikit.models.renewal.queues import NO_WAIT, Queue, Waits
-from ttikit.models.renewal.solving import loads_of
-from ttikit.models.renewal.workload import Work
+from ttikit.models.renewal.outlook.arms import AMPLE, Arm, Kernel, Level
+from ttikit.models.renewal.solution import loads_of
+from ttikit.models.renewal.workload.queues import NO_WAIT, Queue, Waits
+from ttikit.models.renewal.workload.totals import Work
 from ttikit.scenario.contacts import asked_share
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.staffing import staffing_of

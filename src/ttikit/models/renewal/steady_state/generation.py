@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.cases import Cases
-from ttikit.models.renewal.contacts import Policy, Response
-from ttikit.models.renewal.delays import Points
-from ttikit.models.renewal.grid import Grid
-from ttikit.models.renewal.monitoring import Monitoring, Quarantined
+from ttikit.models.renewal.behaviour.cases import Cases
+from ttikit.models.renewal.behaviour.contacts import Policy, Response
+from ttikit.models.renewal.behaviour.monitoring import Monitoring, Quarantined
+from ttikit.models.renewal.numerics.delays import Points
+from ttikit.models.renewal.numerics.grid import Grid
 from ttikit.scenario.schema import Scenario
 
 # Chances by cell, and chances by node, to be multiplied term by term.

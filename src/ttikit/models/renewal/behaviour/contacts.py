@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.delays import Mixing, Points, delaying, points_of
-from ttikit.models.renewal.grid import Grid
-from ttikit.models.renewal.swabs import chance_positive, first_positive, when_positive
+from ttikit.models.renewal.behaviour.detection import chance_positive, first_positive, when_positive
+from ttikit.models.renewal.numerics.delays import Mixing, Points, delaying, points_of
+from ttikit.models.renewal.numerics.grid import Grid
 from ttikit.scenario.schema import Scenario
 
 # Within a band of ages at being told, being in quarantine and the time of the result are taken as independent.

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.delays import AT_ONCE, Points
-from ttikit.models.renewal.generation import Generation
-from ttikit.models.renewal.grid import grid_for
-from ttikit.models.renewal.queues import load_of, waits
-from ttikit.models.renewal.settling import Steady, fixed_point, settle
-from ttikit.models.renewal.tracing import Tracing
-from ttikit.models.renewal.workload import Work, Workload, workload_of
+from ttikit.models.renewal.numerics.delays import AT_ONCE, Points
+from ttikit.models.renewal.numerics.grid import grid_for
+from ttikit.models.renewal.steady_state.generation import Generation
+from ttikit.models.renewal.steady_state.growth import Steady, fixed_point, settle
+from ttikit.models.renewal.steady_state.tracing import Tracing
+from ttikit.models.renewal.workload.queues import load_of, waits
+from ttikit.models.renewal.workload.totals import Work, Workload, workload_of
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.staffing import staffing_of

@@ -8,12 +8,12 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.models.renewal.correction import NO_CORRECTION
-from ttikit.models.renewal.delays import Points
-from ttikit.models.renewal.estimating import Estimate, correction_kept
-from ttikit.models.renewal.grid import Grid
-from ttikit.models.renewal.queues import DROPPED, WAITS
-from ttikit.models.renewal.settling import growth_rate
-from ttikit.models.renewal.solving import Solution, solve_with_waits, with_queues
+from ttikit.models.renewal.estimates import Estimate, correction_kept
+from ttikit.models.renewal.numerics.delays import Points
+from ttikit.models.renewal.numerics.grid import Grid
+from ttikit.models.renewal.solution import Solution, solve_with_waits, with_queues
+from ttikit.models.renewal.steady_state.growth import growth_rate
+from ttikit.models.renewal.workload.queues import DROPPED, WAITS
 from ttikit.scenario.staffing import UNLIMITED_TRACING
 
 NOTHING, ISOLATION, NO_CALLS, WHOLE = "no programme", "isolation alone", "all but the calls", "whole programme"

@@ -8,8 +8,8 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.errors import CannotRepresentError
-from ttikit.models.renewal.generation import Group
-from ttikit.models.renewal.tracing import Tracing
+from ttikit.models.renewal.steady_state.generation import Group
+from ttikit.models.renewal.steady_state.tracing import Tracing
 
 _MOST_STEPS, _REMEMBERED = 60, 4
 _TOLERANCE, _ROUGH, _CLOSE = 1e-6, 1e-4, 5e-3

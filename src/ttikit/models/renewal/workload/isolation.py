@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.delays import Points, by_then, points_of
-from ttikit.models.renewal.generation import Generation
-from ttikit.models.renewal.settling import Steady
+from ttikit.models.renewal.numerics.delays import Points, by_then, points_of
+from ttikit.models.renewal.steady_state.generation import Generation
+from ttikit.models.renewal.steady_state.growth import Steady
 from ttikit.scenario.schema import Scenario
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.delays import by_then, points_of, share_below
-from ttikit.models.renewal.isolating import case_isolation_days, days_served
-from ttikit.models.renewal.rounds import Rounds, before, rounds_of
-from ttikit.models.renewal.settling import Steady
-from ttikit.models.renewal.tracing import Tracing
+from ttikit.models.renewal.numerics.delays import by_then, points_of, share_below
+from ttikit.models.renewal.steady_state.growth import Steady
+from ttikit.models.renewal.steady_state.tracing import Tracing
+from ttikit.models.renewal.workload.isolation import case_isolation_days, days_served
+from ttikit.models.renewal.workload.rounds import Rounds, before, rounds_of
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.contacts import (
     asked_share,

@@ -1,0 +1,1 @@
+"""What one case or one contact does."""

@@ -1,0 +1,1 @@
+"""The grid of times, and delays as weighted points on it."""

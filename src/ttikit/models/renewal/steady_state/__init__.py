@@ -1,0 +1,1 @@
+"""R and the growth rate, once the mix of cases is stable."""

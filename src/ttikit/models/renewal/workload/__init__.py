@@ -1,0 +1,1 @@
+"""What the programme takes to run, and the queues that follow."""
