@@ -5,9 +5,9 @@ import pytest
 from numba import njit
 
 from ttikit import Scenario
-from ttikit.models.outbreak import details, events
-from ttikit.models.outbreak.rules import rules_of
-from ttikit.models.outbreak.simulate import MAX_PENDING_EVENTS, Runner
+from ttikit.models.outbreak.engine import details, events
+from ttikit.models.outbreak.rules.translation import rules_of
+from ttikit.models.outbreak.simulator import MAX_PENDING_EVENTS, Runner
 from ttikit.scenario.baseline import baseline_of
 
 

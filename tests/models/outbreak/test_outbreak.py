@@ -8,9 +8,10 @@ from numba import njit
 import ttikit
 from ttikit import Scenario
 from ttikit.models import outbreak
-from ttikit.models.outbreak import events, queues, state
-from ttikit.models.outbreak.rules import rules_of
-from ttikit.models.outbreak.simulate import Runner
+from ttikit.models.outbreak.engine import events, state
+from ttikit.models.outbreak.rules import queues
+from ttikit.models.outbreak.rules.translation import rules_of
+from ttikit.models.outbreak.simulator import Runner
 from ttikit.scenario.baseline import baseline_of
 
 NOTHING = {"test_uptake": 0, "untested_isolation": 0}

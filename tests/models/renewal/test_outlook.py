@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 import ttikit
 from ttikit import Scenario
 from ttikit.models import renewal
-from ttikit.models.outbreak import simulate, state
+from ttikit.models.outbreak import simulator
+from ttikit.models.outbreak.engine import state
 from ttikit.models.outbreak.pilot import calibrated_rules
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.starting import starting_scenario
@@ -85,7 +86,7 @@ def test_it_follows_the_simulators_mean(changes):
     scenario = Scenario().replace(GROWING | changes | {"population.daily_infections": 100})
     rules, counts = calibrated_rules(scenario, baseline_of(scenario)), np.zeros(96)
     for outbreak in range(24):
-        counts += np.bincount(simulate.cases_of(rules, 1, outbreak)["infection"].astype(int), minlength=96) / 24
+        counts += np.bincount(simulator.cases_of(rules, 1, outbreak)["infection"].astype(int), minlength=96) / 24
     start = {"population.daily_infections": counts[27:33].mean()}
     start["population.immune_share"] = counts[:30].sum() / scenario.population.size
     result = renewal.run(scenario.replace(start))
@@ -157,7 +158,7 @@ def test_nobody_in_a_school_is_counted_twice_and_the_uninfected_are_protected():
     everyone = {"contacts_per_case": 5000, "tracing_coverage": 1, "quarantine_adherence": 1}
     vaccine = {"coverage": 1, "efficacy": 1, "window_days": 30}
     scenario, result = school(**everyone, prophylaxis=vaccine)
-    sample = simulate.simulate(calibrated_rules(scenario, baseline_of(scenario)), 500, 1, 1).sample
+    sample = simulator.simulate(calibrated_rules(scenario, baseline_of(scenario)), 500, 1, 1).sample
     assert np.quantile(sample[:, state.PEAK_FOLLOW_UP], 0.99) <= 96 * 1.05
     assert 85 < result.summary["cluster_doses"] <= 96
     for measure in ({}, {"prophylaxis": vaccine | {"window_days": 3}, "quarantine_days": 0}):

@@ -4,7 +4,7 @@ from ttikit.models.interface import Model
 from ttikit.models.outbreak import presentation
 from ttikit.models.outbreak.from_scenario import FORWARD
 from ttikit.models.outbreak.parameters import Parameters
-from ttikit.models.outbreak.running import run
+from ttikit.models.outbreak.runner import run
 
 __all__ = ["Parameters", "run"]
 

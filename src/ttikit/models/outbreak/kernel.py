@@ -4,13 +4,14 @@ from ttikit.core.arrays import Floats
 from ttikit.core.simulation.compiling import kernel, rule, unsigned
 from ttikit.core.simulation.ensemble import add_run
 from ttikit.core.simulation.streams import Stream, happens, substream
-from ttikit.models.outbreak import details, events, people, slots, testing, tracing, transmission, uninfected
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.borrowing import borrow
-from ttikit.models.outbreak.isolation import days_isolated, stops
-from ttikit.models.outbreak.prefetching import prefetch
-from ttikit.models.outbreak.queues import close_books
-from ttikit.models.outbreak.state import NEVER, NOBODY, Rules, World, case_at
+from ttikit.models.outbreak.engine import details, events, slots
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.prefetch import prefetch
+from ttikit.models.outbreak.engine.references import borrow
+from ttikit.models.outbreak.engine.state import NEVER, NOBODY, Rules, World, case_at
+from ttikit.models.outbreak.rules import people, testing, tracing, transmission, uninfected
+from ttikit.models.outbreak.rules.isolation import days_isolated, stops
+from ttikit.models.outbreak.rules.queues import close_books
 
 
 @rule

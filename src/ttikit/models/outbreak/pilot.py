@@ -10,10 +10,10 @@ import numpy as np
 
 from ttikit.core.simulation.streams import root_stream
 from ttikit.inputs.surveys.survey import Survey
-from ttikit.models.outbreak import state
-from ttikit.models.outbreak.rules import rules_of
-from ttikit.models.outbreak.simulate import Runner
-from ttikit.models.outbreak.state import Rules
+from ttikit.models.outbreak.engine import state
+from ttikit.models.outbreak.engine.state import Rules
+from ttikit.models.outbreak.rules.translation import rules_of
+from ttikit.models.outbreak.simulator import Runner
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.schema import Scenario

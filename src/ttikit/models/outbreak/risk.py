@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from ttikit.core.simulation.streams import root_stream
 from ttikit.core.simulation.threads import PerThread, in_chunks
-from ttikit.models.outbreak import state
+from ttikit.models.outbreak.engine import state
 from ttikit.models.outbreak.pilot import calibrated_rules
-from ttikit.models.outbreak.rules import rules_of
-from ttikit.models.outbreak.simulate import Runner, check_size, threads_for
+from ttikit.models.outbreak.rules.translation import rules_of
+from ttikit.models.outbreak.simulator import Runner, check_size, threads_for
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 

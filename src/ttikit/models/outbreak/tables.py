@@ -7,8 +7,8 @@ import numpy as np
 from ttikit.core.errors import InputError
 from ttikit.core.simulation.ensemble import spread_by_period
 from ttikit.core.simulation.intervals import Z
-from ttikit.models.outbreak import state
-from ttikit.models.outbreak.simulate import Simulated
+from ttikit.models.outbreak.engine import state
+from ttikit.models.outbreak.simulator import Simulated
 
 MAX_LINE_LIST = 5_000_000
 FIRST_DATE = np.datetime64("2001-01-01")

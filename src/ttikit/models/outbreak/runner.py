@@ -37,15 +37,15 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
         >>> outbreak.run(ttikit.Scenario(pathogen={"r0": 0.1}), seed=1).summary["p_large_outbreak"]
         0.0
     """
-    from ttikit.models.outbreak import simulate, tables
-    from ttikit.models.outbreak import state as s
+    from ttikit.models.outbreak import simulator, tables
+    from ttikit.models.outbreak.engine import state as s
     from ttikit.models.outbreak.pilot import calibrated_rules
 
     scenario, seed = parameters or Scenario(), seed_or_new(seed)
     baseline, simulation, programme = baseline_of(scenario), scenario.simulation, scenario.programme
-    simulate.check_size(scenario, baseline.r_before)
+    simulator.check_size(scenario, baseline.r_before)
     rules = calibrated_rules(scenario, baseline)
-    simulated = simulate.simulate(rules, simulation.outbreaks, seed, threads)
+    simulated = simulator.simulate(rules, simulation.outbreaks, seed, threads)
     moments, large = simulated.moments, int(simulated.large.sum())
     # Index cases are never traced, so they stand in for later cases only when there are almost none.
     later = moments[s.ONE, s.PARENTS] >= FEWEST_CASES
@@ -92,9 +92,11 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
         full = rules._replace(max_days=float(max(rules.max_days, USUAL_MAX_DAYS)))
         same = full.max_days == rules.max_days
         idle = full._replace(start_day=s.NEVER, keeps_later_cases=False)
-        table = tables.daily_spread(simulated if same else simulate.simulate(full, simulation.outbreaks, seed, threads))
+        table = tables.daily_spread(
+            simulated if same else simulator.simulate(full, simulation.outbreaks, seed, threads)
+        )
         without = tables.daily_spread(
-            simulate.simulate(idle, min(simulation.outbreaks, _BASELINE_OUTBREAKS), seed, threads)
+            simulator.simulate(idle, min(simulation.outbreaks, _BASELINE_OUTBREAKS), seed, threads)
         )
         table["stopped_share_without"] = without["stopped_share"]
         table |= {f"infections_without{end}": without[f"infections{end}"] for end in ("", "_lower", "_upper")}
@@ -102,12 +104,12 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
 
     def tree() -> dict[str, Any]:
         shown = int(np.argmax(np.minimum(simulated.sizes, tables.TREE_CASES)))
-        return tables.tree(simulate.cases_of(rules, seed, shown), simulation.initial_cases)
+        return tables.tree(simulator.cases_of(rules, seed, shown), simulation.initial_cases)
 
     found: dict[str, TableSource] = {"daily": daily, "by_incidence": tables.by_incidence(simulated), "tree": tree}
     found["cluster"] = cluster
     if simulation.line_list:
-        cases = simulate.cases_of(rules, seed, simulation.line_list - 1)
+        cases = simulator.cases_of(rules, seed, simulation.line_list - 1)
         found |= {
             make.__name__: make(cases) for make in (tables.line_list, tables.case_records, tables.contact_records)
         }

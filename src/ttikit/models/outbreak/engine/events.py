@@ -8,8 +8,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ttikit.core.simulation.compiling import rule, unsigned
-from ttikit.models.outbreak.state import Calendar, World
-from ttikit.models.outbreak.structs import ENTRY, EVENT
+from ttikit.models.outbreak.engine.state import Calendar, World
+from ttikit.models.outbreak.engine.structs import ENTRY, EVENT
 
 # The kinds. An event's subject is a case and it has no detail, unless its line says otherwise.
 (

@@ -6,13 +6,13 @@ from ttikit.core.distributions.families import INSTANT
 from ttikit.core.simulation.compiling import rule, unsigned
 from ttikit.core.simulation.sampling import draw
 from ttikit.core.simulation.streams import Stream, happens, substream, uniform
-from ttikit.models.outbreak import details, events, slots
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.events import schedule
-from ttikit.models.outbreak.isolation import gives_up, release_delayed
-from ttikit.models.outbreak.queues import book, follow_up, served_at
-from ttikit.models.outbreak.state import NEVER, Rules, Test, World, case_at
-from ttikit.models.outbreak.structs import Case
+from ttikit.models.outbreak.engine import details, events, slots
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.events import schedule
+from ttikit.models.outbreak.engine.state import NEVER, Rules, Test, World, case_at
+from ttikit.models.outbreak.engine.structs import Case
+from ttikit.models.outbreak.rules.isolation import gives_up, release_delayed
+from ttikit.models.outbreak.rules.queues import book, follow_up, served_at
 
 _FIRST_DAY, _STEP, _POINTS = -60.0, 0.05, 8501
 CURVE_DAYS = _FIRST_DAY + _STEP * np.arange(_POINTS)

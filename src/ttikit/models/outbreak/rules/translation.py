@@ -10,11 +10,11 @@ from ttikit.core.distributions.curve import Chance, chance_at, counts_from_onset
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import Gamma
 from ttikit.core.simulation.sampling import delay_table, quantile_table, table_mean
-from ttikit.models.outbreak import state
-from ttikit.models.outbreak.households import Calibration, calibrate
-from ttikit.models.outbreak.queues import UNLIMITED
-from ttikit.models.outbreak.state import NEVER, Rules, Test
-from ttikit.models.outbreak.testing import CURVE_DAYS
+from ttikit.models.outbreak.engine import state
+from ttikit.models.outbreak.engine.state import NEVER, Rules, Test
+from ttikit.models.outbreak.rules.households import Calibration, calibrate
+from ttikit.models.outbreak.rules.queues import UNLIMITED
+from ttikit.models.outbreak.rules.testing import CURVE_DAYS
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.contacts import (
     asked_share,

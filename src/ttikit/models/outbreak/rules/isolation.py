@@ -4,9 +4,9 @@ import math
 
 from ttikit.core.simulation.compiling import rule
 from ttikit.core.simulation.streams import Stream, happens, substream, uniform
-from ttikit.models.outbreak import slots
-from ttikit.models.outbreak.state import DAILY_TESTING, NEVER, TEST_TO_RELEASE, Rules
-from ttikit.models.outbreak.structs import Case
+from ttikit.models.outbreak.engine import slots
+from ttikit.models.outbreak.engine.state import DAILY_TESTING, NEVER, TEST_TO_RELEASE, Rules
+from ttikit.models.outbreak.engine.structs import Case
 
 
 @rule

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.simulation.compiling import rule, unsigned
-from ttikit.models.outbreak.structs import Array, Case, Counters, Entry, Event
+from ttikit.models.outbreak.engine.structs import Array, Case, Counters, Entry, Event
 
 NEVER = math.inf
 NOBODY = -1

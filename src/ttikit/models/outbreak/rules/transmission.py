@@ -3,12 +3,12 @@
 from ttikit.core.simulation.compiling import rule
 from ttikit.core.simulation.sampling import draw, draw_at_least, poisson
 from ttikit.core.simulation.streams import Stream, happens, pick, substream
-from ttikit.models.outbreak import details, events, slots
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.events import schedule
-from ttikit.models.outbreak.isolation import is_away, stops
-from ttikit.models.outbreak.state import NEVER, NOBODY, Rules, World, case_at, day_of
-from ttikit.models.outbreak.structs import Case
+from ttikit.models.outbreak.engine import details, events, slots
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.events import schedule
+from ttikit.models.outbreak.engine.state import NEVER, NOBODY, Rules, World, case_at, day_of
+from ttikit.models.outbreak.engine.structs import Case
+from ttikit.models.outbreak.rules.isolation import is_away, stops
 
 _MOST_HOME_MEETINGS = 32
 

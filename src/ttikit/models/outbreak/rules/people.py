@@ -5,10 +5,10 @@ There, each round of tracing reaches a share of everyone, so the chance that som
 
 from ttikit.core.simulation.compiling import rule, unsigned
 from ttikit.core.simulation.streams import Stream, happens
-from ttikit.models.outbreak import slots
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.queues import follow_up
-from ttikit.models.outbreak.state import NEVER, Rules, World, day_of
+from ttikit.models.outbreak.engine import slots
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.state import NEVER, Rules, World, day_of
+from ttikit.models.outbreak.rules.queues import follow_up
 
 
 @rule

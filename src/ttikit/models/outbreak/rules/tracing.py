@@ -6,13 +6,14 @@ from ttikit.core.distributions.families import INSTANT
 from ttikit.core.simulation.compiling import rule
 from ttikit.core.simulation.sampling import draw, rounded
 from ttikit.core.simulation.streams import Stream, happens, substream, uniform
-from ttikit.models.outbreak import details, events, people, slots, testing, uninfected
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.events import schedule
-from ttikit.models.outbreak.isolation import days_served, gives_up, planned_end, release_test
-from ttikit.models.outbreak.queues import book, served_at
-from ttikit.models.outbreak.state import NEVER, NOBODY, Rules, World, case_at, day_of
-from ttikit.models.outbreak.structs import Case
+from ttikit.models.outbreak.engine import details, events, slots
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.events import schedule
+from ttikit.models.outbreak.engine.state import NEVER, NOBODY, Rules, World, case_at, day_of
+from ttikit.models.outbreak.engine.structs import Case
+from ttikit.models.outbreak.rules import people, testing, uninfected
+from ttikit.models.outbreak.rules.isolation import days_served, gives_up, planned_end, release_test
+from ttikit.models.outbreak.rules.queues import book, served_at
 
 
 @rule

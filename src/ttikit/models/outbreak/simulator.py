@@ -11,8 +11,9 @@ from ttikit.core.simulation.ensemble import new_histograms
 from ttikit.core.simulation.intervals import moments_of
 from ttikit.core.simulation.streams import Stream, root_stream
 from ttikit.core.simulation.threads import PerThread, in_chunks, threads_within_memory
-from ttikit.models.outbreak import events, kernel, state, structs
-from ttikit.models.outbreak.state import Rules, World
+from ttikit.models.outbreak import kernel
+from ttikit.models.outbreak.engine import events, state, structs
+from ttikit.models.outbreak.engine.state import Rules, World
 from ttikit.scenario.schema import Scenario
 
 MAX_PENDING_EVENTS = 100_000_000

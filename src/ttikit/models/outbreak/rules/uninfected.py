@@ -6,14 +6,14 @@ from typing import NamedTuple
 from ttikit.core.simulation.compiling import rule
 from ttikit.core.simulation.sampling import rounded
 from ttikit.core.simulation.streams import Stream, substream
-from ttikit.models.outbreak import details, events, slots
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.details import UninfectedTests, UninfectedTrace
-from ttikit.models.outbreak.events import schedule
-from ttikit.models.outbreak.isolation import days_served, planned_end, release_delayed, release_test
-from ttikit.models.outbreak.people import dose_uninfected, follow_uninfected
-from ttikit.models.outbreak.queues import Booking, book, follow_up, served_at
-from ttikit.models.outbreak.state import NEVER, Rules, World, day_of
+from ttikit.models.outbreak.engine import details, events, slots
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.details import UninfectedTests, UninfectedTrace
+from ttikit.models.outbreak.engine.events import schedule
+from ttikit.models.outbreak.engine.state import NEVER, Rules, World, day_of
+from ttikit.models.outbreak.rules.isolation import days_served, planned_end, release_delayed, release_test
+from ttikit.models.outbreak.rules.people import dose_uninfected, follow_uninfected
+from ttikit.models.outbreak.rules.queues import Booking, book, follow_up, served_at
 
 _MOST = 10**9
 

@@ -7,8 +7,19 @@ service is known as it arrives.
 from typing import NamedTuple
 
 from ttikit.core.simulation.compiling import rule
-from ttikit.models.outbreak import state as s
-from ttikit.models.outbreak.state import BACKLOG, DEMAND, DONE, DROPPED, NEVER, TEST_QUEUE, WAIT, Rules, World, day_of
+from ttikit.models.outbreak.engine import state as s
+from ttikit.models.outbreak.engine.state import (
+    BACKLOG,
+    DEMAND,
+    DONE,
+    DROPPED,
+    NEVER,
+    TEST_QUEUE,
+    WAIT,
+    Rules,
+    World,
+    day_of,
+)
 
 UNLIMITED = -1
 

@@ -1,0 +1,1 @@
+"""Events, storage and tuning. The epidemiology is in `rules`."""

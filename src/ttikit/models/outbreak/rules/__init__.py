@@ -1,0 +1,1 @@
+"""The epidemiology: transmission, testing, tracing, isolation and capacity."""
