@@ -3,7 +3,7 @@
 from ttikit.models.canna import presentation
 from ttikit.models.canna.parameters import Parameters
 from ttikit.models.canna.published import reproduce
-from ttikit.models.canna.running import run
+from ttikit.models.canna.runner import run
 from ttikit.models.interface import Model
 
 __all__ = ["Parameters", "run"]

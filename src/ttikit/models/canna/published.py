@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ttikit.core.result import Result
-from ttikit.models.canna.completing import packaged_rows
+from ttikit.models.canna.completion import packaged_rows
 from ttikit.models.canna.equations import COMPONENTS
 from ttikit.models.canna.presentation import charts
-from ttikit.models.canna.running import run
+from ttikit.models.canna.runner import run
 from ttikit.models.canna.uncertainty import STEPS
 from ttikit.models.interface import Comparison, Reproduction
 

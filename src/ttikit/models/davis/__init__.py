@@ -4,7 +4,7 @@ from ttikit.models.davis import presentation
 from ttikit.models.davis.from_scenario import FORWARD
 from ttikit.models.davis.parameters import Parameters
 from ttikit.models.davis.published import reproduce
-from ttikit.models.davis.running import run
+from ttikit.models.davis.runner import run
 from ttikit.models.interface import Model
 
 __all__ = ["Parameters", "run"]

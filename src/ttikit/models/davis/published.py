@@ -8,7 +8,7 @@ from ttikit.core import progress
 from ttikit.core.charts import Chart, Panel, Series, with_interval
 from ttikit.core.result import Result
 from ttikit.models.davis.parameters import ADHERENCE, Parameters
-from ttikit.models.davis.running import run
+from ttikit.models.davis.runner import run
 from ttikit.models.interface import Comparison, Reproduction
 
 R_VALUES = (1.3, 1.5)

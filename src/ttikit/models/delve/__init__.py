@@ -4,7 +4,7 @@ from ttikit.models.delve import presentation
 from ttikit.models.delve.from_scenario import FORWARD
 from ttikit.models.delve.parameters import Parameters
 from ttikit.models.delve.published import reproduce
-from ttikit.models.delve.running import run
+from ttikit.models.delve.runner import run
 from ttikit.models.interface import Model
 
 __all__ = ["Parameters", "run"]

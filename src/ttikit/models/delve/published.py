@@ -9,7 +9,7 @@ from ttikit.core.charts import Chart, Panel, Series
 from ttikit.models.delve.parameters import STRATEGIES, Parameters
 from ttikit.models.delve.presentation import OUTPUTS
 from ttikit.models.delve.rules import days_of
-from ttikit.models.delve.running import run
+from ttikit.models.delve.runner import run
 from ttikit.models.interface import Comparison, Reproduction
 
 LEVELS = ("S5", "S4", "S3", "S2", "S1")

@@ -5,7 +5,7 @@ from ttikit.models.kretzschmar import presentation
 from ttikit.models.kretzschmar.from_scenario import FORWARD
 from ttikit.models.kretzschmar.parameters import Parameters
 from ttikit.models.kretzschmar.published import reproduce
-from ttikit.models.kretzschmar.running import run
+from ttikit.models.kretzschmar.runner import run
 
 __all__ = ["Parameters", "run"]
 

@@ -9,7 +9,7 @@ from ttikit.core.charts import Chart, Panel, Series
 from ttikit.models.interface import Comparison, Reproduction
 from ttikit.models.kretzschmar import equations
 from ttikit.models.kretzschmar.parameters import Parameters
-from ttikit.models.kretzschmar.running import run
+from ttikit.models.kretzschmar.runner import run
 
 R_BY_TESTING_DELAY = {
     0.8: (0.836016, 0.924398, 1.003000, 1.068394, 1.118905, 1.154738, 1.177803, 1.191049),

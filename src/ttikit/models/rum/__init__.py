@@ -5,7 +5,7 @@ from ttikit.models.rum import presentation
 from ttikit.models.rum.from_scenario import FORWARD
 from ttikit.models.rum.parameters import Parameters
 from ttikit.models.rum.published import reproduce
-from ttikit.models.rum.running import run
+from ttikit.models.rum.runner import run
 
 __all__ = ["Parameters", "run"]
 

@@ -6,7 +6,7 @@ from ttikit.core.charts import Chart, Panel, Series
 from ttikit.models.interface import Comparison, Reproduction
 from ttikit.models.rum.hourly import HOURS, Hourly, hourly
 from ttikit.models.rum.parameters import BASELINES, CONTACT_TIMES, CURVES, Parameters
-from ttikit.models.rum.running import run
+from ttikit.models.rum.runner import run
 from ttikit.models.rum.timings import infection_timing
 
 # By curve and lever: percent averted, and by tracing alone, for the low, central and high baselines.

@@ -44,10 +44,10 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         summary = _summary(p, leaks, per_infected, per_uninfected)
         tables["leaks"] = _leaks_table(leaks)
     else:
-        from ttikit.models.delve import kernel, simulate
+        from ttikit.models.delve import kernel, simulator
 
         seed = seed_or_new(seed)
-        infected, uninfected = simulate.simulate(p, survey, rules, days, settings, seed, threads)
+        infected, uninfected = simulator.simulate(p, survey, rules, days, settings, seed, threads)
         leaks, used = infected.means[: len(LEAKS)], slice(kernel.TESTS, kernel.BASE)
         summary = _summary(p, leaks, infected.means[used], uninfected.means[used])
         daily = p.daily_infections**2 * infected.variances + p.daily_background_illness**2 * uninfected.variances

@@ -32,10 +32,10 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         0.0
     """
     from ttikit.core.simulation.ensemble import spread_by_period
-    from ttikit.models.davis import kernel, simulate
+    from ttikit.models.davis import kernel, simulator
 
     p, seed = parameters or Parameters(), seed_or_new(seed)
-    sizes, large, moments, histograms = simulate.simulate(p, seed, threads)
+    sizes, large, moments, histograms = simulator.simulate(p, seed, threads)
     summary: dict[str, float | None] = {"p_large_outbreak": large.mean()}
     intervals: dict[str, Any] = {"p_large_outbreak": wilson(large.sum(), p.outbreaks)}
     # Index cases are never traced, so they stand in for later cases only when there are almost none.
@@ -63,7 +63,7 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         ),
     }
     if p.line_list:
-        tables["line_list"] = simulate.line_list(p, seed, p.line_list - 1, int(sizes[p.line_list - 1]))
+        tables["line_list"] = simulator.line_list(p, seed, p.line_list - 1, int(sizes[p.line_list - 1]))
     return Result(
         "davis",
         p,

@@ -13,7 +13,7 @@ from ttikit.core.result import Result, TableSource
 from ttikit.core.simulation.threads import checked_seed, seed_or_new
 from ttikit.inputs.period_table import PeriodTable
 from ttikit.models.canna import equations, uncertainty
-from ttikit.models.canna.completing import ZERO, Completed, Gap, complete
+from ttikit.models.canna.completion import ZERO, Completed, Gap, complete
 from ttikit.models.canna.parameters import Parameters
 
 MAX_SAMPLED_PERIODS = 200_000_000
