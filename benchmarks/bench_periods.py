@@ -3,7 +3,7 @@ from tempfile import TemporaryDirectory
 
 from measuring import Figure, in_new_process
 
-from ttikit.records import synthetic
+from ttikit.records.line_lists import synthetic
 
 PERIODS = 24
 

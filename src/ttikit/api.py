@@ -15,7 +15,7 @@ from ttikit.analysis.run import run
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result, from_json
 from ttikit.reading.files import read_bytes
-from ttikit.records.assembling import periods
+from ttikit.records.assembly import periods
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.starting import starting_remarks, starting_scenario
 

@@ -14,8 +14,8 @@ from ttikit.reading import files, memory_files
 from ttikit.reading.choices import Choices, TableFile
 from ttikit.reading.frames import as_path
 from ttikit.reading.opening import read_table
-from ttikit.records.database import scratch
-from ttikit.records.scanning import scan_file
+from ttikit.records.line_lists.database import scratch
+from ttikit.records.line_lists.scanner import scan_file
 
 
 def survey(age):

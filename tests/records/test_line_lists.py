@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import ttikit
 from ttikit import InputError
 from ttikit.reading import files
-from ttikit.records import synthetic
+from ttikit.records.line_lists import synthetic
 
 START = date(2021, 3, 1)
 # In order of precedence on one day: test, pillar, symptoms, confirmation.

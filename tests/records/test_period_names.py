@@ -7,7 +7,7 @@ import pytest
 import ttikit
 from ttikit import InputError
 from ttikit.records.ledger import day_number
-from ttikit.records.period_names import span_of
+from ttikit.records.series.period_names import span_of
 
 FORTNIGHTS = {"start": "2031-03-03", "count": 3}
 MONTHS = {2: "February", 3: "March", 4: "April", 5: "May"}

@@ -3,7 +3,7 @@
 import pytest
 
 from ttikit import InputError
-from ttikit.records.rt_columns import range_columns, range_level
+from ttikit.records.series.rt_columns import range_columns, range_level
 
 EPIESTIM = ["Mean(R)", "Std(R)", *(f"Quantile.{q}(R)" for q in (0.025, 0.05, 0.25, 0.75, 0.95, 0.975)), "Median(R)"]
 MANGLED = [name.replace("(", ".").replace(")", ".") for name in EPIESTIM]

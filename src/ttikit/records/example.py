@@ -9,7 +9,7 @@ import pandas as pd
 
 from ttikit.core.errors import InputError
 from ttikit.core.writing import check_writable, write_text
-from ttikit.records.synthetic import MAPPING, PERIOD_DAYS, START, write_line_lists
+from ttikit.records.line_lists.synthetic import MAPPING, PERIOD_DAYS, START, write_line_lists
 
 CONFIG_NAME = "records.toml"
 

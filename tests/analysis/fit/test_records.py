@@ -9,8 +9,8 @@ import ttikit
 from ttikit.core.errors import InputError
 from ttikit.records.config import load_config
 from ttikit.records.ledger import Ledger
-from ttikit.records.recent import recent_counts
-from ttikit.records.strays import last_usual_day
+from ttikit.records.line_lists.recent_weeks import recent_counts
+from ttikit.records.line_lists.strays import last_usual_day
 
 FEW = {"simulation": {"draws": 16}}
 # What no line list can tell.

@@ -18,17 +18,17 @@ from ttikit.analysis.fit.timings import cut_off_of, usable
 from ttikit.core.arrays import Bools, floats
 from ttikit.core.simulation.intervals import Z, wilson
 from ttikit.core.wording import plural, row_list
-from ttikit.records.assembling import periods
+from ttikit.records.assembly import periods
 from ttikit.records.config import Config as RecordsConfig
 from ttikit.records.config import load_config
-from ttikit.records.date_witness import AS_THE_REST
-from ttikit.records.derived import Deriver
-from ttikit.records.estimate_rows import AS_FORECASTS
 from ttikit.records.ledger import Calendar, Ledger
-from ttikit.records.recent import WINDOW_DAYS, Recent, recent_counts
-from ttikit.records.rt_columns import USUAL_LEVEL
-from ttikit.records.rt_estimates import Rt
-from ttikit.records.rt_windows import AT_WINDOW_STARTS
+from ttikit.records.line_lists.date_order import AS_THE_REST
+from ttikit.records.line_lists.recent_weeks import WINDOW_DAYS, Recent, recent_counts
+from ttikit.records.series.derived_columns import Deriver
+from ttikit.records.series.estimate_rows import AS_FORECASTS
+from ttikit.records.series.rt_columns import USUAL_LEVEL
+from ttikit.records.series.rt_estimates import Rt
+from ttikit.records.series.rt_windows import AT_WINDOW_STARTS
 from ttikit.scenario.schema import Scenario
 
 _FROM_ONE_PERSON = ("known_contact_share", "contact_attack_rate", "household_attack_rate")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ttikit.core.arrays import Floats
 from ttikit.reading.filtering import spelling
 from ttikit.records.ledger import Ledger
-from ttikit.records.series_files import SeriesFile
+from ttikit.records.series.files import SeriesFile
 
 _TOTAL = re.compile(
     r"(?:grand |national |overall )?totals?:?|total \(.*\)|sum|overall|national|nationwide|gesamt|insgesamt|totale|"

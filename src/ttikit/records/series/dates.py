@@ -13,8 +13,8 @@ from ttikit.reading.table import Table
 from ttikit.reading.values import CellError, is_missing, plain, quote
 from ttikit.records import headings
 from ttikit.records.ledger import Calendar, day_number
-from ttikit.records.period_columns import FOR_R_DATES, R_DAY_ONE, named_spans
-from ttikit.records.period_names import names_week
+from ttikit.records.series.period_columns import FOR_R_DATES, R_DAY_ONE, named_spans
+from ttikit.records.series.period_names import names_week
 from ttikit.records.sources import Dated, Spanned
 
 _BETWEEN = re.compile(r"\s+(?:to|through|until)\s+|\s*[-–—/]\s*", re.IGNORECASE)

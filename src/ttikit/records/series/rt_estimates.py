@@ -8,8 +8,8 @@ from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
 from ttikit.records.columns import MAXIMUM
 from ttikit.records.ledger import Ledger
-from ttikit.records.rt_columns import central_columns, range_columns, range_level
-from ttikit.records.series import Binned, Rows
+from ttikit.records.series.dated_series import Binned, Rows
+from ttikit.records.series.rt_columns import central_columns, range_columns, range_level
 from ttikit.records.sources import Ranges
 
 _MOST = MAXIMUM["rt_observed"]

@@ -8,7 +8,7 @@ from ttikit.core.arrays import Ints
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural
 from ttikit.records import headings
-from ttikit.records.series_files import SeriesFile
+from ttikit.records.series.files import SeriesFile
 from ttikit.records.sources import Spanned
 
 _MONTH_DAYS = 28

@@ -7,9 +7,9 @@ import numpy as np
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.errors import InputError
 from ttikit.records import headings
-from ttikit.records.binning import Spans
 from ttikit.records.ledger import Ledger
-from ttikit.records.series_files import SeriesFile
+from ttikit.records.series.bins import Spans
+from ttikit.records.series.files import SeriesFile
 from ttikit.records.sources import Counts
 
 # New counts rise for this many rows without one fall only in steady growth.

@@ -10,13 +10,14 @@ import numpy as np
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.errors import InputError
 from ttikit.reading.table import Table
-from ttikit.records import headings, running_totals
-from ttikit.records.binning import Binner, Measure, Spans, days_outside
+from ttikit.records import headings
 from ttikit.records.ledger import LEFT_OUT, Calendar, Ledger
-from ttikit.records.series_files import SeriesFile
+from ttikit.records.series import running_totals
+from ttikit.records.series.bins import Binner, Measure, Spans, days_outside
+from ttikit.records.series.files import SeriesFile
+from ttikit.records.series.row_spans import row_spans
+from ttikit.records.series.total_regions import total_regions
 from ttikit.records.sources import Counts, Dated
-from ttikit.records.spanning import row_spans
-from ttikit.records.total_regions import total_regions
 
 # A value for each period, by region. None stands for everywhere.
 Binned: TypeAlias = dict[str | None, Floats]

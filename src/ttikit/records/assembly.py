@@ -15,9 +15,9 @@ from ttikit.core.simulation.threads import thread_count
 from ttikit.reading.privacy import refuse_withheld
 from ttikit.records.columns import COLUMNS, COUNTS
 from ttikit.records.config import Config, load_config
-from ttikit.records.derived import Deriver, app_uplift
 from ttikit.records.ledger import Calendar, Ledger, day_number
-from ttikit.records.series import Binned
+from ttikit.records.series.dated_series import Binned
+from ttikit.records.series.derived_columns import Deriver, app_uplift
 
 # By-products of line lists, for which an agency may have better figures.
 _REPLACEABLE = (
@@ -59,7 +59,7 @@ def periods(
     ledger = Ledger(notes=[settings.source] if settings.source else [], warnings=unused_warnings(settings))
     found: list[tuple[str, str, Binned]] = []
     if settings.has_line_lists:
-        from ttikit.records.line_lists import count_line_lists
+        from ttikit.records.line_lists.period_counts import count_line_lists
 
         counted = count_line_lists(settings, workers, ledger)
         calendar = counted.calendar

@@ -11,12 +11,12 @@ from ttikit.reading import files
 from ttikit.reading.choices import Choices
 from ttikit.reading.sniffing import match_key
 from ttikit.reading.values import is_missing
-from ttikit.records.coding import digest, word
-from ttikit.records.database import Database
 from ttikit.records.ledger import Ledger
-from ttikit.records.scanning import Scan, scan_file
+from ttikit.records.line_lists.codes import digest, word
+from ttikit.records.line_lists.database import Database
+from ttikit.records.line_lists.scanner import Scan, scan_file
+from ttikit.records.line_lists.views import open_view
 from ttikit.records.sources import Cases, CaseValues, Contacts, ContactValues, GoData
-from ttikit.records.views import open_view
 
 _TABLE = re.compile(r"(.+?)\.(?:(?:csv|tsv|txt)(?:\.gz|\.zip)?|parquet|xlsx|ods|rds)", re.IGNORECASE)
 _SIDE_FILE = re.compile(r"history|of.?contacts|vacc|address|hospital|isolation|date.?ranges", re.IGNORECASE)

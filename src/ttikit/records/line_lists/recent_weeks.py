@@ -8,17 +8,17 @@ import pandas as pd
 
 from ttikit.core import progress
 from ttikit.core.errors import InputError
-from ttikit.records.coding import first_unnamed_row
 from ttikit.records.config import Config
-from ttikit.records.database import Database, scratch
-from ttikit.records.episodes import Kind
-from ttikit.records.events import DROPPED, MAX_DELAY_DAYS, Loaded, load_events
-from ttikit.records.found_cases import MANY, account_for_cases, cases_by_day, find_cases, undated_matter
-from ttikit.records.gaps import Gaps, case_to_contact, onset_to_test
 from ttikit.records.ledger import LEFT_OUT, Ledger, day_number
-from ttikit.records.shared_identifiers import shared_identifiers
-from ttikit.records.strays import last_usual_day, places_dated, usual_range
-from ttikit.records.views import View
+from ttikit.records.line_lists.codes import first_unnamed_row
+from ttikit.records.line_lists.database import Database, scratch
+from ttikit.records.line_lists.episodes import Kind
+from ttikit.records.line_lists.events import DROPPED, MAX_DELAY_DAYS, Loaded, load_events
+from ttikit.records.line_lists.found_cases import MANY, account_for_cases, cases_by_day, find_cases, undated_matter
+from ttikit.records.line_lists.gaps import Gaps, case_to_contact, onset_to_test
+from ttikit.records.line_lists.shared_identifiers import shared_identifiers
+from ttikit.records.line_lists.strays import last_usual_day, places_dated, usual_range
+from ttikit.records.line_lists.views import View
 
 WINDOW_DAYS = 28
 _RATE_DAYS = 14

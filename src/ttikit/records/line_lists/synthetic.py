@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ttikit.records.database import literal, scratch
-from ttikit.records.episodes import EPISODE_DAYS, Kind
+from ttikit.records.line_lists.database import literal, scratch
+from ttikit.records.line_lists.episodes import EPISODE_DAYS, Kind
 
 START = "2021-01-04"
 PERIOD_DAYS = 14

@@ -11,11 +11,11 @@ from ttikit.records import sources
 from ttikit.records.columns import COUNTS, MAXIMUM
 from ttikit.records.config import Config
 from ttikit.records.ledger import Calendar, Ledger
-from ttikit.records.rt_estimates import Rt, read_rt
-from ttikit.records.running_totals import are_running_totals
-from ttikit.records.series import Binned, Rows
-from ttikit.records.series_files import open_series
-from ttikit.records.spanning import all_cover
+from ttikit.records.series.dated_series import Binned, Rows
+from ttikit.records.series.files import open_series
+from ttikit.records.series.row_spans import all_cover
+from ttikit.records.series.rt_estimates import Rt, read_rt
+from ttikit.records.series.running_totals import are_running_totals
 
 _CASES = ("symptomatic_pcr_cases", "asymptomatic_pcr_cases", "lfd_confirmed_cases", "lfd_unconfirmed_cases")
 

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from ttikit.core.errors import InputError
 from ttikit.reading.dates import DateOrder, is_date, parse_dates
 from ttikit.reading.values import MISSING_MARKS, UNKNOWN_WORDS, CellError, is_missing, is_unknown, parse_flags, plain
-from ttikit.records.database import Database, literal
 from ttikit.records.ledger import Ledger, day_number
+from ttikit.records.line_lists.database import Database, literal
+from ttikit.records.line_lists.views import IDENTIFIERS, MAX_DISTINCT, View, without_time
 from ttikit.records.sources import VOCABULARY, Cases, Contacts
-from ttikit.records.views import IDENTIFIERS, MAX_DISTINCT, View, without_time
 
 MAX_REGIONS = 5000
 

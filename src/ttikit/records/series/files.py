@@ -14,11 +14,11 @@ from ttikit.core.errors import InputError
 from ttikit.reading.opening import read_table
 from ttikit.reading.table import Table
 from ttikit.reading.values import plain, quote
-from ttikit.records import across
-from ttikit.records.dating import row_dates
-from ttikit.records.estimate_rows import OF_R, unwanted_rows
 from ttikit.records.ledger import Calendar, Ledger
-from ttikit.records.rt_windows import window_warnings
+from ttikit.records.series import wide_form
+from ttikit.records.series.dates import row_dates
+from ttikit.records.series.estimate_rows import OF_R, unwanted_rows
+from ttikit.records.series.rt_windows import window_warnings
 from ttikit.records.sources import Counts, Dated
 
 _SUPPRESSED = re.compile(r"(?:<=?|≤|under|less than|fewer than) ?\d+|[01] ?(?:-|to) ?\d\d?|\*+|\[?[cs]\]?|supp\w*\.?")
@@ -101,13 +101,13 @@ def open_series(
     try:
         table = written = _upright(name, source, values)
     except InputError:
-        if not values or (wide := across.wide_table(source)) is None:
+        if not values or (wide := wide_form.wide_table(source)) is None:
             raise
         try:
             written = wide.keeping(source.where or {})
         except InputError as error:
             raise error.under(name) from None
-        table = across.turned(name, written, source, values)
+        table = wide_form.turned(name, written, source, values)
     first, last, reading = row_dates(name, table, source, calendar)
     written.remarks.extend(filter(None, [reading]))
     fates = unwanted_rows(name, table, source, calendar.reaches(first, last, getattr(source, "lag", 0)), ledger)

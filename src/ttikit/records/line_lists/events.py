@@ -7,15 +7,15 @@ from ttikit.core.errors import InputError
 from ttikit.reading.choices import Choices
 from ttikit.reading.decoding import guess_warnings
 from ttikit.reading.values import is_missing
-from ttikit.records import godata
-from ttikit.records.coding import coded, distinct_values, report_unrecorded
 from ttikit.records.config import Config
-from ttikit.records.database import Database
-from ttikit.records.episodes import NO_DELAY, Kind, kind_of, packed
 from ttikit.records.ledger import Ledger
-from ttikit.records.scanning import scan_file
+from ttikit.records.line_lists import godata
+from ttikit.records.line_lists.codes import coded, distinct_values, report_unrecorded
+from ttikit.records.line_lists.database import Database
+from ttikit.records.line_lists.episodes import NO_DELAY, Kind, kind_of, packed
+from ttikit.records.line_lists.scanner import scan_file
+from ttikit.records.line_lists.views import View, open_view
 from ttikit.records.sources import Cases, Contacts, LineList
-from ttikit.records.views import View, open_view
 
 MAX_DELAY_DAYS = 60
 # Few programmes find more cases than this without symptoms.

@@ -9,11 +9,11 @@ import pandas as pd
 from ttikit.core.arrays import floats
 from ttikit.inputs.stray_dates import day_before_unlikely_silence, stand_in_dates
 from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS
-from ttikit.records.coding import on_days
 from ttikit.records.config import Periods
-from ttikit.records.database import Database
 from ttikit.records.ledger import Ledger, day_number
-from ttikit.records.views import View
+from ttikit.records.line_lists.codes import on_days
+from ttikit.records.line_lists.database import Database
+from ttikit.records.line_lists.views import View
 
 _LONG_GAP_DAYS = 14
 _FEW_SHARE, _ODD_SHARE, _HEAP = 0.05, 0.02, 3

@@ -10,8 +10,8 @@ from ttikit.core.errors import InputError
 from ttikit.core.wording import plural
 from ttikit.reading.table import Table
 from ttikit.records import headings
-from ttikit.records.dating import row_dates
 from ttikit.records.ledger import Calendar
+from ttikit.records.series.dates import row_dates
 from ttikit.records.sources import Dated
 
 AT_WINDOW_STARTS = "where each window starts"

@@ -6,9 +6,9 @@ from ttikit.core.errors import InputError
 from ttikit.reading.table import Table
 from ttikit.reading.values import CellError, is_missing, quote
 from ttikit.records import headings
-from ttikit.records import period_names as names
 from ttikit.records.ledger import Calendar
-from ttikit.records.period_names import Span, Unit
+from ttikit.records.series import period_names as names
+from ttikit.records.series.period_names import Span, Unit
 from ttikit.records.sources import Dated
 
 R_DAY_ONE = "1970-01-02"

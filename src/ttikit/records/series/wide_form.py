@@ -10,9 +10,9 @@ from ttikit.reading.opening import read_table
 from ttikit.reading.sniffing import HEAD_ROWS, match_key
 from ttikit.reading.table import Table
 from ttikit.reading.values import CellError, quote
-from ttikit.records import period_names
-from ttikit.records.dating import names_days
-from ttikit.records.period_columns import stated_unit, year_column
+from ttikit.records.series import period_names
+from ttikit.records.series.dates import names_days
+from ttikit.records.series.period_columns import stated_unit, year_column
 from ttikit.records.sources import Dated
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from ttikit.reading.dates import DateOrder, UnclearOrderError, is_date, orders_proved
-from ttikit.records.database import Database
+from ttikit.records.line_lists.database import Database
 
 T = TypeVar("T")
 

@@ -11,13 +11,13 @@ from ttikit.core import progress
 from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
 from ttikit.records.config import MAX_PERIODS, Config, Periods
-from ttikit.records.database import Database, scratch
-from ttikit.records.episodes import EPISODE_DAYS, Kind, day_of, kind_of, region_of, tally_episodes
-from ttikit.records.events import MAX_DELAY_DAYS, Loaded, load_events
 from ttikit.records.ledger import Calendar, Ledger, day_number
-from ttikit.records.shared_identifiers import shared_identifiers
+from ttikit.records.line_lists.database import Database, scratch
+from ttikit.records.line_lists.episodes import EPISODE_DAYS, Kind, day_of, kind_of, region_of, tally_episodes
+from ttikit.records.line_lists.events import MAX_DELAY_DAYS, Loaded, load_events
+from ttikit.records.line_lists.shared_identifiers import shared_identifiers
+from ttikit.records.line_lists.strays import usual_days
 from ttikit.records.sources import Cases, Contacts
-from ttikit.records.strays import usual_days
 
 _OPENED = {
     Kind.symptomatic_pcr_cases: "counted: symptomatic PCR case",

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ttikit.records.coding import digest
-from ttikit.records.database import Database
-from ttikit.records.views import View
+from ttikit.records.line_lists.codes import digest
+from ttikit.records.line_lists.database import Database
+from ttikit.records.line_lists.views import View
 
 _SAMPLE_ROWS = 100_000
 # The fewest rows, the least share of the list, and the least multiple of the usual person's rows.

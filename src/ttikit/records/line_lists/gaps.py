@@ -6,12 +6,12 @@ import numpy as np
 
 from ttikit.core.arrays import floats
 from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS, strays_in
-from ttikit.records.coding import date_join, digest, on_days
-from ttikit.records.database import Database
-from ttikit.records.events import MAX_DELAY_DAYS
-from ttikit.records.found_cases import MANY
 from ttikit.records.ledger import Ledger
-from ttikit.records.views import View
+from ttikit.records.line_lists.codes import date_join, digest, on_days
+from ttikit.records.line_lists.database import Database
+from ttikit.records.line_lists.events import MAX_DELAY_DAYS
+from ttikit.records.line_lists.found_cases import MANY
+from ttikit.records.line_lists.views import View
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import numpy as np
 
 from ttikit.core.arrays import floats
 from ttikit.core.wording import percent, plural
-from ttikit.records.coding import first_unnamed_row, on_days
-from ttikit.records.database import Database
-from ttikit.records.episodes import Kind
-from ttikit.records.events import DROPPED, MAX_DELAY_DAYS, NOT_A_CASE, REFUTED, Loaded
 from ttikit.records.ledger import Ledger
-from ttikit.records.shared_identifiers import shared_identifiers
-from ttikit.records.strays import among_days, stand_in_days
-from ttikit.records.views import View
+from ttikit.records.line_lists.codes import first_unnamed_row, on_days
+from ttikit.records.line_lists.database import Database
+from ttikit.records.line_lists.episodes import Kind
+from ttikit.records.line_lists.events import DROPPED, MAX_DELAY_DAYS, NOT_A_CASE, REFUTED, Loaded
+from ttikit.records.line_lists.shared_identifiers import shared_identifiers
+from ttikit.records.line_lists.strays import among_days, stand_in_days
+from ttikit.records.line_lists.views import View
 
 # A smaller share of the rows moves no figure enough for a warning.
 MANY = 0.05

@@ -14,10 +14,10 @@ from ttikit.reading.privacy import as_shown, may_identify, may_name_someone, wit
 from ttikit.reading.sniffing import is_value, match_key
 from ttikit.reading.table import account_of
 from ttikit.reading.values import CellError
-from ttikit.records.database import Database, literal
-from ttikit.records.date_witness import DateWitness
 from ttikit.records.ledger import LEFT_OUT, Ledger
-from ttikit.records.scanning import Scan
+from ttikit.records.line_lists.database import Database, literal
+from ttikit.records.line_lists.date_order import DateWitness
+from ttikit.records.line_lists.scanner import Scan
 
 IDENTIFIERS = ("person", "index_case")
 MAX_DISTINCT = 200_000

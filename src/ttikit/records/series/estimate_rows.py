@@ -13,7 +13,7 @@ from ttikit.reading.sniffing import match_key, normalise
 from ttikit.reading.table import Table
 from ttikit.reading.values import CellError, parse_flags, quote
 from ttikit.records.ledger import Ledger
-from ttikit.records.rt_columns import speaks_of_r
+from ttikit.records.series.rt_columns import speaks_of_r
 from ttikit.records.sources import Dated
 
 AS_FORECASTS = "in the periods as forecasts"

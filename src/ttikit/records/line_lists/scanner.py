@@ -22,7 +22,7 @@ from ttikit.reading.formats.signatures import is_plain_text
 from ttikit.reading.grids import Grid, text_grid
 from ttikit.reading.opening import Table, read_table, split_sheet
 from ttikit.reading.sniffing import find_header, find_notes, sniff_separator
-from ttikit.records.database import Database, literal
+from ttikit.records.line_lists.database import Database, literal
 
 _HEAD_BYTES = 262_144
 _TAIL_BYTES = 16_384

@@ -7,7 +7,7 @@ event that opens an episode, whatever the order of the rows.
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
-from ttikit.records.database import Database
+from ttikit.records.line_lists.database import Database
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,0 +1,1 @@
+"""Files with a row for each case or contact, counted in DuckDB."""

@@ -1,0 +1,1 @@
+"""Files with a figure for each date, gathered into periods."""
