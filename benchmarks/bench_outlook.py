@@ -1,7 +1,7 @@
 from measuring import Figure, best_time, in_draws
 
 import ttikit
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 
 def seconds(draws, weeks):

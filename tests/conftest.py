@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ttikit.cli.app import main
-from ttikit.scenario import starting
+from ttikit.scenario import starting_scenarios
 from ttikit.scenario.simulation import Simulation
 
 settings.register_profile(
@@ -82,9 +82,9 @@ def quick_simulations(monkeypatch):
         return given | {key: min(int(given.get(key, most)), most) for key, most in (("draws", 16), ("outbreaks", 200))}
 
     monkeypatch.setattr(Simulation, "_with_implied", classmethod(capped))
-    starting._starting.cache_clear()
+    starting_scenarios._starting.cache_clear()
     yield
-    starting._starting.cache_clear()
+    starting_scenarios._starting.cache_clear()
 
 
 def pytest_collection_modifyitems(items):

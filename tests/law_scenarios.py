@@ -13,8 +13,8 @@ from ttikit import InputError, Scenario
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.parameters.base import fields_of, plain, value_at
 from ttikit.core.parameters.fields import bounds_of, choices_of, types_of, unit_of
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.pathogens.presets import PATHOGENS
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 # `make laws` raises it.
 COUNT = int(os.environ.get("TTIKIT_LAW_SCENARIOS", 26))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ttikit import Scenario
 from ttikit.models import renewal
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 
 POLICIES = ("quarantine", "test-to-release", "daily-testing", "monitoring")
 

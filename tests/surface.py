@@ -13,7 +13,7 @@ from ttikit.core.distributions.delay import Delay
 from ttikit.core.parameters.fields import choices_of
 from ttikit.models import registry
 from ttikit.records.config import Config
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 
 
 def _arguments(name, function):

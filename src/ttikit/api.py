@@ -17,7 +17,7 @@ from ttikit.core.result import Result, from_json
 from ttikit.reading.files import read_bytes
 from ttikit.records.assembly import periods
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import starting_remarks, starting_scenario
+from ttikit.scenario.starting_scenarios import starting_remarks, starting_scenario
 
 __all__ = [
     "Result",

@@ -18,7 +18,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.fields import bounds_of, choices_of, types_of
 from ttikit.models import registry
 from ttikit.scenario.mixing import LEVELS, Distancing
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 
 SUBJECTS = (*registry.NAMES, "assess")
 

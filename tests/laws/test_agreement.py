@@ -15,8 +15,8 @@ from ttikit.report import html as pages
 from ttikit.report.output import charts_of
 from ttikit.report.pages.choosing import page_for
 from ttikit.report.pages.one_page import brief_for
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.pathogens.presets import PATHOGENS
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 
 def texts_of(result):

@@ -12,7 +12,7 @@ from ttikit.core.distributions.delay import Delay
 from ttikit.core.parameters.base import value_at
 from ttikit.core.parameters.fields import types_of, unit_of
 from ttikit.scenario.staffing import UNLIMITED_TRACING
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 NO_CALLS = [
     {"tracers": 0},

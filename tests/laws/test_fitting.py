@@ -7,7 +7,7 @@ from law_scenarios import answer, each_batch, each_start, holds_for
 import ttikit
 from ttikit import Scenario
 from ttikit.core.result import records
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 SOLVED = {
     "rt": "r_tti",

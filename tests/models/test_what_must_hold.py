@@ -10,7 +10,7 @@ from ttikit.analysis.assess.assessing import run_model
 from ttikit.analysis.describe import leaves
 from ttikit.models import registry
 from ttikit.scenario.baseline import baseline_of
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 
 pytestmark = pytest.mark.parametrize("model", registry.forward_names())
 every_pathogen = pytest.mark.parametrize("pathogen", PATHOGENS)

@@ -8,7 +8,7 @@ from browsing import CHROMIUM, chromium
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.report.output import as_report
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 NAME = "<script>alert(1)</script> A rule with a very long name indeed, as a committee would write it " * 2
 # Everything that lengthens the page: an outlook, costs, doses, and warnings.

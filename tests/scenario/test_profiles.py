@@ -4,8 +4,8 @@ from scipy import stats
 
 import ttikit
 from ttikit.scenario.pathogen import Pathogen
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.pathogens.presets import PATHOGENS
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 FITTED = [name for name in PATHOGENS if Pathogen(preset=name).onset_to_transmission is None]
 

@@ -3,7 +3,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ttikit import InputError, Scenario
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 
 each_format = pytest.mark.parametrize("suffix", ["toml", "yaml", "json"])
 LOOKALIKES = ["1e5", "NO", "null", "none", "~", "1,5", "007", ".inf", "“a”", "a:\u00a0b", "\ufeffa\u200b", " a\r\n", ""]

@@ -4,7 +4,7 @@ import ttikit
 from ttikit import InputError, Scenario
 from ttikit.core.parameters.base import plain
 from ttikit.scenario.baseline import baseline_of
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 
 @pytest.mark.parametrize("suffix", ["toml", "yaml", "json"])

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttikit import InputError, Scenario
-from ttikit.scenario.daily import daily_timing
 from ttikit.scenario.pathogen import Pathogen
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.daily_timing import daily_timing
+from ttikit.scenario.pathogens.presets import PATHOGENS
 
 
 def simulate(pathogen, cases=200_000):

@@ -10,7 +10,7 @@ from policy_choices import CHOICES, scenario
 from visiting import FEW, MARKUP, QUICK, fits_a_phone, known
 
 import ttikit
-from ttikit.scenario.saving import scenario_text
+from ttikit.scenario.file_text import scenario_text
 
 pytestmark = pytest.mark.xdist_group("web")
 SURVEY = "age,home,work,other\n30,1,4,1\n9,3,10,2\n"

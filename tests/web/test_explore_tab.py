@@ -4,7 +4,7 @@ from visiting import FEW, fits_a_phone
 
 import ttikit
 from ttikit.models import registry
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 pytestmark = pytest.mark.xdist_group("web")
 SOLVE = {"What to do": "Find the input that meets a target"}

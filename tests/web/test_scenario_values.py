@@ -2,7 +2,7 @@ import pytest
 
 import ttikit
 from ttikit.core.parameters.base import fields_of, plain, value_at
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 from ttikit.web import scenario_form, scenario_values, words
 
 

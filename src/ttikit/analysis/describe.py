@@ -11,9 +11,9 @@ from ttikit.core.parameters.base import BaseParameters, fields_of, plain, value_
 from ttikit.core.parameters.fields import range_of, unit_of
 from ttikit.core.result import Result, TableSource
 from ttikit.models import registry
-from ttikit.scenario.citations import with_doi
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.saving import toml_value
+from ttikit.scenario.file_text import toml_value
+from ttikit.scenario.pathogens.citations import with_doi
+from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.schema import Scenario
 
 TOPICS = ("scenario", "pathogens")

@@ -19,7 +19,7 @@ from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.provenance import ASSUMED_R, R0
 from ttikit.scenario.schema import Scenario, is_scenario
 from ttikit.scenario.scope import scope_warnings
-from ttikit.scenario.starting import coverage_notes
+from ttikit.scenario.starting_scenarios import coverage_notes
 
 ParameterSource = BaseParameters | Mapping[str, Any] | Result | str | os.PathLike[str] | None
 

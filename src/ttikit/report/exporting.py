@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.result import Result, records
-from ttikit.scenario.saving import toml_value
+from ttikit.scenario.file_text import toml_value
 
 if TYPE_CHECKING:
     import pandas as pd

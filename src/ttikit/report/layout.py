@@ -9,8 +9,8 @@ from ttikit.core import wording
 from ttikit.core.charts import Chart
 from ttikit.core.result import Result, records
 from ttikit.models.interface import Output
+from ttikit.scenario.file_text import toml_value
 from ttikit.scenario.labels import label_of
-from ttikit.scenario.saving import toml_value
 
 if TYPE_CHECKING:
     import pandas as pd

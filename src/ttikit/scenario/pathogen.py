@@ -9,9 +9,9 @@ from ttikit.core.errors import InputError, suggest
 from ttikit.core.parameters import fields
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.inputs.parameter_types import Duration, Offset, as_delay
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.profiles import fit_profile
-from ttikit.scenario.timing import Timing, timing_of
+from ttikit.scenario.pathogens.presets import PATHOGENS
+from ttikit.scenario.pathogens.profiles import fit_profile
+from ttikit.scenario.pathogens.timing import Timing, timing_of
 from ttikit.scenario.uncertainty import is_none
 
 _DEFAULT = "sars-cov-2"

@@ -17,11 +17,11 @@ from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS, Contacts, with_dotte
 from ttikit.reading import files, memory_files
 from ttikit.reading.documents import MAX_DOCUMENT_BYTES, read_document
 from ttikit.scenario.costs import Costs
+from ttikit.scenario.file_text import scenario_text
 from ttikit.scenario.mixing import Distancing, as_distancing
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.programme import Programme
 from ttikit.scenario.provenance import Provenance, as_provenance
-from ttikit.scenario.saving import scenario_text
 from ttikit.scenario.simulation import Simulation
 from ttikit.scenario.uncertainty import Uncertainty, as_uncertainty
 

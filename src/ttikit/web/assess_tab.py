@@ -17,7 +17,7 @@ from ttikit.report.html import render_answer, render_sections
 from ttikit.report.layout import Section
 from ttikit.report.pages import assessment, doubts
 from ttikit.report.pages.choosing import page_for
-from ttikit.scenario.saving import scenario_text
+from ttikit.scenario.file_text import scenario_text
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.uncertainty import DRAWS
 from ttikit.web import forms, scenario_form, scenario_values

@@ -10,7 +10,7 @@ from ttikit.analysis.assess.choosing import as_scenario
 from ttikit.analysis.fit.fitting import fit
 from ttikit.analysis.fit.saving import remarks_on
 from ttikit.core.result import Result
-from ttikit.scenario.saving import scenario_text
+from ttikit.scenario.file_text import scenario_text
 from ttikit.web import fit_form, forms
 from ttikit.web.assess_tab import AssessTab
 from ttikit.web.forms import Form

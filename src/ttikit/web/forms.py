@@ -14,7 +14,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.core.parameters.fields import choices_of, types_of, unit_of
 from ttikit.reading.documents import parse_setting
-from ttikit.scenario.saving import toml_value
+from ttikit.scenario.file_text import toml_value
 from ttikit.web import words
 
 Form = Mapping[str, str]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from htmltools import Tag, TagChild, tags
 
 from ttikit.core.parameters.base import fields_of
-from ttikit.scenario.practice import PRACTICE
+from ttikit.scenario.pathogens.practice import PRACTICE
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.uncertainty import variable_fields
 from ttikit.web import forms, words

@@ -6,10 +6,10 @@ from typing import Any
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import fields_of, plain
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS
+from ttikit.scenario.file_text import toml_value
 from ttikit.scenario.programme import Programme
-from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 from ttikit.scenario.uncertainty import DRAWS, variable_fields
 from ttikit.web import forms, limits, words
 from ttikit.web.forms import Form

@@ -6,8 +6,8 @@ from pydantic.fields import FieldInfo
 
 from ttikit.core.parameters.base import fields_of
 from ttikit.core.parameters.fields import unit_of
-from ttikit.scenario import presets
 from ttikit.scenario.labels import label_of
+from ttikit.scenario.pathogens import presets
 from ttikit.scenario.schema import Scenario
 
 _NAMES = {

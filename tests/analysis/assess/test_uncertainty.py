@@ -7,8 +7,8 @@ from scipy import special
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.analysis.assess.drawing_inputs import Draws
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.pathogens.presets import PATHOGENS
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 UNTRACED = {"programme.trace_on": "never", "programme.test_sensitivity": 1}
 FEW = {"simulation.draws": 32}

@@ -10,7 +10,7 @@ from random_scenarios import random_scenario
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.models import renewal
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 FEW = {"simulation": {"draws": 16}}
 COUNTY = {

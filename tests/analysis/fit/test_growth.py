@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import ttikit
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 BASE = starting_scenario("ebola").replace({"simulation.draws": 32})
 SERIAL = {"family": "gamma", "mean": 15.3, "sd": 9.3}

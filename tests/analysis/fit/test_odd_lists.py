@@ -11,7 +11,7 @@ from ttikit.core.errors import InputError
 from ttikit.inputs.stray_dates import stray_cases
 from ttikit.reading.opening import read_table
 from ttikit.reading.parser_process import Allowance, parsing_within
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 START = starting_scenario("sars-cov-2").replace({"uncertainty": None})
 RANDOM = np.random.default_rng(1)

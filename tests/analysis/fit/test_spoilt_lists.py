@@ -14,7 +14,7 @@ from ttikit.analysis.fit.example import outbreak_files
 from ttikit.analysis.fit.files import with_files
 from ttikit.analysis.fit.findings import Findings, central_95
 from ttikit.core.errors import InputError
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 START = starting_scenario("sars-cov-2").replace({"uncertainty": None})
 LISTS = int(os.environ.get("TTIKIT_SPOILT_LISTS", "2"))

@@ -12,7 +12,7 @@ from ttikit.models.outbreak import simulator
 from ttikit.models.outbreak.engine import state
 from ttikit.models.outbreak.pilot import calibrated_rules
 from ttikit.scenario.baseline import baseline_of
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 HUGE = {"population.size": 10**10, "population.daily_infections": 1, "population.daily_background_illness": 0}
 ARMS = {

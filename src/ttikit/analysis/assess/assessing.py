@@ -22,7 +22,7 @@ from ttikit.models.renewal.runner import result_of
 from ttikit.scenario.baseline import Baseline, baseline_of
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import OUT_OF_SCOPE, scope_warnings
-from ttikit.scenario.starting import coverage_notes, unadapted_warnings
+from ttikit.scenario.starting_scenarios import coverage_notes, unadapted_warnings
 
 
 def assess(

@@ -9,11 +9,11 @@ import numpy as np
 from ttikit.core import wording
 from ttikit.core.parameters.base import fields_of, plain, value_at
 from ttikit.scenario.baseline import Baseline
+from ttikit.scenario.file_text import toml_value
 from ttikit.scenario.labels import label_of, pathogen_name
-from ttikit.scenario.presets import PATHOGENS
-from ttikit.scenario.saving import toml_value
+from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import sources_of
+from ttikit.scenario.starting_scenarios import sources_of
 
 _ASSUMED = "Assumed, not measured, for"
 

@@ -10,7 +10,7 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.models.interface import Forward
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 ScenarioSource = Scenario | Mapping[str, Any] | Result | str | os.PathLike[str] | None
 LEAD = "renewal"

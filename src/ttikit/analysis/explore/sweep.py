@@ -24,7 +24,7 @@ from ttikit.core import progress
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import plain
 from ttikit.core.result import Result
-from ttikit.scenario.saving import toml_value
+from ttikit.scenario.file_text import toml_value
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import OUT_OF_SCOPE
 

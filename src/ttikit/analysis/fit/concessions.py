@@ -8,10 +8,10 @@ from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.matching import CONTACTS, COVERAGE, RATES
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.parameters.base import fields_of, plain, value_at
+from ttikit.scenario.file_text import toml_value
 from ttikit.scenario.labels import label_of, value_in_words
-from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import starting_scenario
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 OF_TESTING = ("daily_cases", "positivity", "test_to_result")
 OF_TRACING = (

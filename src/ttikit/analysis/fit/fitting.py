@@ -23,11 +23,11 @@ from ttikit.core.parameters.base import plain, value_at
 from ttikit.core.result import Result
 from ttikit.core.simulation.threads import thread_count
 from ttikit.reading.privacy import refuse_withheld, without_identifiers
+from ttikit.scenario.file_text import toml_value
 from ttikit.scenario.labels import label_of
-from ttikit.scenario.saving import toml_value
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import scope_warnings
-from ttikit.scenario.starting import coverage_notes
+from ttikit.scenario.starting_scenarios import coverage_notes
 
 _SIZE = "population.size"
 _UNIDENTIFIED = ("programme.test_uptake", "programme.isolation_adherence", "programme.quarantine_adherence")

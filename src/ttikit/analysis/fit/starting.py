@@ -12,7 +12,7 @@ from ttikit.analysis.fit.findings import Findings, Source
 from ttikit.core.parameters.base import plain, value_at
 from ttikit.scenario.provenance import DASHBOARD, PRESET, R0
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.starting import sources_of
+from ttikit.scenario.starting_scenarios import sources_of
 
 # Give or take, at 95%.
 _UNKNOWN_PATHOGEN = {

@@ -10,7 +10,7 @@ from ttikit.analysis.fit.findings import Findings, central_95
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import Adjusted, Distribution, Gamma
 from ttikit.core.errors import InputError
-from ttikit.scenario.timing import Timing
+from ttikit.scenario.pathogens.timing import Timing
 
 _SHAPE = 2.0
 # Where the data show no spread in the time of transmission, it is assumed this share of the serial interval.

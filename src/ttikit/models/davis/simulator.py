@@ -15,7 +15,7 @@ from ttikit.core.simulation.threads import PerThread, in_chunks, threads_within_
 from ttikit.models.davis import kernel
 from ttikit.models.davis.parameters import Parameters
 from ttikit.models.davis.rules import NEVER, Case, Rules
-from ttikit.scenario.timing import timing_of
+from ttikit.scenario.pathogens.timing import timing_of
 
 MAX_LINE_LIST = 10_000_000
 # An outbreak's last generation is up to max_cases × R, and cannot be interrupted.

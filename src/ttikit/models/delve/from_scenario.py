@@ -6,7 +6,7 @@ from ttikit.models.delve.presentation import leaks_chart
 from ttikit.models.interface import NO_OUTBREAKS, Forward, Translation, endless_quarantine
 from ttikit.scenario import mixing
 from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
-from ttikit.scenario.daily import daily_timing
+from ttikit.scenario.pathogens.daily_timing import daily_timing
 from ttikit.scenario.schema import Scenario
 
 

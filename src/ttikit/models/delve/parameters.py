@@ -8,7 +8,7 @@ from ttikit.core.parameters.base import ModelParameters
 from ttikit.core.parameters.fields import DailyShares
 from ttikit.inputs.parameter_types import Duration
 from ttikit.scenario import mixing
-from ttikit.scenario.daily import MAX_STEPS
+from ttikit.scenario.pathogens.daily_timing import MAX_STEPS
 from ttikit.scenario.schema import Surveyed
 
 MAX_CASES = 1_000_000_000

@@ -8,7 +8,7 @@ from ttikit.core.arrays import Floats
 from ttikit.core.distributions.families import Gamma
 from ttikit.core.errors import CannotRepresentError, InputError
 from ttikit.models.delve.parameters import Parameters
-from ttikit.scenario.daily import checked_whole_days
+from ttikit.scenario.pathogens.daily_timing import checked_whole_days
 
 LEAKS = (
     "stopped by distancing",

@@ -8,7 +8,7 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.models.kretzschmar.parameters import Parameters
-from ttikit.scenario.daily import checked_whole_days
+from ttikit.scenario.pathogens.daily_timing import checked_whole_days
 
 
 class Course(NamedTuple):

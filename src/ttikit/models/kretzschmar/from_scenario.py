@@ -10,7 +10,7 @@ from ttikit.core.distributions.delay import Delay
 from ttikit.models.interface import Forward, Translation, averted_in_summary, endless_quarantine, ignored_by_averages
 from ttikit.models.kretzschmar.parameters import Parameters
 from ttikit.scenario.baseline import Baseline, mean_test_sensitivity
-from ttikit.scenario.daily import checked_whole_days, daily_timing
+from ttikit.scenario.pathogens.daily_timing import checked_whole_days, daily_timing
 from ttikit.scenario.schema import Scenario
 
 

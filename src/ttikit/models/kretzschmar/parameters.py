@@ -7,7 +7,7 @@ from ttikit.core.parameters import fields
 from ttikit.core.parameters.base import ModelParameters
 from ttikit.core.parameters.fields import Daily, DailyShares
 from ttikit.inputs.parameter_types import Duration
-from ttikit.scenario.daily import MAX_STEPS
+from ttikit.scenario.pathogens.daily_timing import MAX_STEPS
 
 _INFECTIVITY = (0.348446, 0.531887, 0.634637, 0.6393, 0.560803, 0.434692, 0.299959, 0.184989, 0.10216, 0.0505619)
 _ONSET = (0.0209371, 0.0461089, 0.0813067, 0.122817, 0.165713, 0.202934, 0.224878, 0.220575, 0.183746, 0.123545)

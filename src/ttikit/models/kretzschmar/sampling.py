@@ -9,7 +9,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.simulation.intervals import Z
 from ttikit.models.kretzschmar import equations
 from ttikit.models.kretzschmar.parameters import ESTIMATES, Parameters
-from ttikit.scenario.daily import checked_whole_days
+from ttikit.scenario.pathogens.daily_timing import checked_whole_days
 
 # Chunks are this many array cells, whatever the infectious period.
 _CELLS = 1_000_000

@@ -16,7 +16,7 @@ from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import scope_warnings
 from ttikit.scenario.simulation import FEWEST_CASES, USUAL_MAX_DAYS, cautions
 from ttikit.scenario.staffing import staffing_of
-from ttikit.scenario.starting import coverage_notes, unadapted_warnings
+from ttikit.scenario.starting_scenarios import coverage_notes, unadapted_warnings
 
 _BASELINE_OUTBREAKS = 400
 

@@ -12,7 +12,7 @@ from ttikit.models.renewal.leaks import RELEASED, leaks_of
 from ttikit.models.renewal.solution import tracers_needed
 from ttikit.models.renewal.workload.queues import HEADLINE_DAYS
 from ttikit.scenario.labels import label_of
-from ttikit.scenario.practice import PRACTICE
+from ttikit.scenario.pathogens.practice import PRACTICE
 from ttikit.scenario.staffing import staffing_of
 
 _NOTICEABLE_R = 0.005

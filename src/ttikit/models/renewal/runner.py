@@ -12,7 +12,7 @@ from ttikit.models.renewal.remarks import notes_on, warnings_on
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import scope_warnings
-from ttikit.scenario.starting import coverage_notes, unadapted_warnings
+from ttikit.scenario.starting_scenarios import coverage_notes, unadapted_warnings
 
 
 def run(parameters: Scenario | None = None, *, seed: int | None = None, threads: int | None = None) -> Result:

@@ -12,7 +12,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.fields import MAX_DAYS
 from ttikit.models.rum.hourly import HOURS, LONGEST, Hourly, hourly
 from ttikit.models.rum.parameters import CONTACT_TIMES, Parameters, Screening
-from ttikit.scenario.timing import timing_of
+from ttikit.scenario.pathogens.timing import timing_of
 
 _ASHCROFT = Delay(family="gamma", shape=97.1875, rate=3.71875, shift=-25.625)
 # In days. However rare the longest wait, the grid needs an entry for every hour up to it.

@@ -10,7 +10,7 @@ from ttikit.core.result import Result, records
 from ttikit.models.renewal.presentation import NO_FORECAST, pace
 from ttikit.report.layout import KeyFigure
 from ttikit.report.pages import cautions, clusters, doubts
-from ttikit.scenario.practice import AMBITIOUS_COVERAGE
+from ttikit.scenario.pathogens.practice import AMBITIOUS_COVERAGE
 from ttikit.scenario.provenance import lacks_r, standing_of_r, starting_r
 
 _DISTANCING = {"none": "no", "S2": "light", "S3": "moderate", "S4": "strict", "S5": "lockdown"}

@@ -18,8 +18,8 @@ from scipy import special
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.distributions.delay import Delay
 from ttikit.models.renewal.numerics.delays import Mixing, Points, share_below
+from ttikit.scenario.pathogens.timing import Timing
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.timing import Timing
 
 _PERIODS, _WITHIN_PERIOD, _PROFILE_NODES, _EARLY_NODES, _LATE_NODES, _AGES = 18, 3, 16, 14, 8, 24
 # In normal scores. What lies beyond is one last band, so even the heaviest tail has a growth rate.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ttikit.scenario.presets import Sourced, assumed, moments
+from ttikit.scenario.pathogens.presets import Sourced, assumed, moments
 
 Values = dict[str, Sourced]
 

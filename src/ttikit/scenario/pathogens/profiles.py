@@ -18,7 +18,7 @@ from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import Adjusted, Distribution, Gamma, Histogram
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.fields import MAX_DAYS
-from ttikit.scenario.timing import Timing
+from ttikit.scenario.pathogens.timing import Timing
 
 _USUAL_SHAPE = 2.0
 # With nothing before onset and an interval of months, only these stay within the limit on any delay.

@@ -13,7 +13,7 @@ from ttikit.core.arrays import Floats
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import mix_whole_days
 from ttikit.core.errors import CannotRepresentError
-from ttikit.scenario.timing import Timing
+from ttikit.scenario.pathogens.timing import Timing
 
 MAX_STEPS = 150
 # The earliest transmission joins the first day. A longer lead would have tracers chase many more contacts.

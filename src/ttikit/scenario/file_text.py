@@ -13,7 +13,7 @@ from ttikit.core.parameters.base import BaseParameters, plain, value_at
 from ttikit.core.parameters.fields import choices_of, unit_of
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS, with_paths
 from ttikit.reading import files
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.provenance import DASHBOARD
 from ttikit.scenario.uncertainty import CHECKSUM, DRAWS
 

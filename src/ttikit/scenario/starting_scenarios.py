@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cache
 
 from ttikit.core.parameters.base import BaseParameters, fields_of, plain, value_at
-from ttikit.scenario.citations import with_doi
 from ttikit.scenario.pathogen import Pathogen
-from ttikit.scenario.practice import AMBITIOUS_COVERAGE, PRACTICE, PROPHYLAXIS
-from ttikit.scenario.presets import PATHOGENS
+from ttikit.scenario.pathogens.citations import with_doi
+from ttikit.scenario.pathogens.practice import AMBITIOUS_COVERAGE, PRACTICE, PROPHYLAXIS
+from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.provenance import Record
 from ttikit.scenario.schema import Scenario
 

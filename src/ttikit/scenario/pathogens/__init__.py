@@ -1,0 +1,1 @@
+"""Presets, the values of starting scenarios, their citations, and the timing of transmission."""
