@@ -37,7 +37,7 @@ def measure():
     with TemporaryDirectory() as name:
         write_diaries(Path(name))
         seconds, megabytes = in_new_process(
-            "from ttikit.inputs.surveys.loading import read_survey\n"
+            "from ttikit.inputs.surveys.reader import read_survey\n"
             f"survey = read_survey({name!r})\n"
             f"assert survey.adults.people + survey.children.people == {PEOPLE}"
         )

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 from scipy import optimize, special, stats
 
-from ttikit.inputs.surveys.loading import read_survey
+from ttikit.inputs.surveys.reader import read_survey
 
 COMPONENTS = 3
 CAPS = (1, 4, 10, 20, np.inf)

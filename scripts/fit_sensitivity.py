@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize
 
 from ttikit.core.distributions.curve import rise_and_fall
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 
 for path in sys.argv[1:]:
     table = read_table(path)

@@ -8,7 +8,7 @@ from ttikit.analysis.explore.points import points_from
 from ttikit.analysis.explore.subject import Subject
 from ttikit.inputs.curves import CurveFile, read_curve
 from ttikit.inputs.period_table import read_period_table
-from ttikit.inputs.surveys.loading import read_survey
+from ttikit.inputs.surveys.reader import read_survey
 from ttikit.reading import files
 from ttikit.reading.choices import TableFile
 

@@ -16,9 +16,9 @@ import rdata
 
 from ttikit import InputError
 from ttikit.reading import files
+from ttikit.reading.cells.dates import parse_dates
 from ttikit.reading.choices import Choices
-from ttikit.reading.dates import parse_dates
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 
 TEXT = b"week,cases\n2021-03-01,40\n2021-03-08,60\n"
 ROWS = [["2021-03-01", "40"], ["2021-03-08", "60"]]

@@ -13,10 +13,10 @@ import pytest
 from oversized import VALUE, ods, parquet, xlsx, zipped
 
 from ttikit import InputError
-from ttikit.reading import files, limits, opening
+from ttikit.reading import files, limits, reader
 from ttikit.reading.documents import read_document
-from ttikit.reading.opening import read_table
 from ttikit.reading.parser_process import Allowance, parse_file, parsing_within
+from ttikit.reading.reader import read_table
 
 TEXT = b"delay\n1\n2\n"
 SMALL_LIMIT = 2_000_000
@@ -112,7 +112,7 @@ def test_a_note_of_one_very_long_word():
 
 
 def test_running_out_of_memory_is_explained(monkeypatch):
-    monkeypatch.setattr(opening, "unpacked", lambda *_: bytearray(2**62))
+    monkeypatch.setattr(reader, "unpacked", lambda *_: bytearray(2**62))
     with pytest.raises(InputError, match="t is too large for the memory available"):
         read(TEXT)
 

@@ -3,7 +3,8 @@
 import pytest
 
 from ttikit import InputError
-from ttikit.reading import files, long_tables, opening
+from ttikit.reading import files, reader
+from ttikit.reading.layout import long_tables
 
 ODD_LINES = [
     *("", ",,", '"id","day",n', "Total,,9", "Source: a survey,,", "1 in 5 were lost,,", "# a,b,c", ",Note: a,b"),
@@ -21,7 +22,7 @@ def short_ends(monkeypatch):
 def outcome(text):
     try:
         with files.only({"t": text.encode()}):
-            table = opening.read_table("t")
+            table = reader.read_table("t")
     except InputError as error:
         return str(error)
     return table.headers, table.rows.tolist(), table.grid.tolist(), table.notes
@@ -35,7 +36,7 @@ def test_an_odd_line_anywhere_changes_nothing(line, monkeypatch):
         for at in (0, 27, 28, 50, 82, 83, 90)
     ]
     quick = list(map(outcome, texts))
-    monkeypatch.setattr(opening, "long_table", lambda *_: None)
+    monkeypatch.setattr(reader, "long_table", lambda *_: None)
     assert quick == list(map(outcome, texts))
 
 

@@ -13,7 +13,7 @@ from ttikit import InputError, Scenario
 from ttikit.reading import files, memory_files
 from ttikit.reading.choices import Choices, TableFile
 from ttikit.reading.frames import as_path
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 from ttikit.records.line_lists.database import scratch
 from ttikit.records.line_lists.scanner import scan_file
 

@@ -10,7 +10,7 @@ import ttikit
 from ttikit import InputError, Scenario
 from ttikit.reading import files
 from ttikit.reading.choices import Choices
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 
 MARCH_14 = 18_700  # 2021, in days from 1970.
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from ttikit.core.errors import InputError
 from ttikit.reading import files
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 
 
 def table(content, name="t.csv", **options):
@@ -298,7 +298,7 @@ def test_the_ons_sheet(real_data):
 
 def test_importing_the_readers_is_light():
     code = (
-        "import sys, ttikit.inputs.surveys.loading, ttikit.inputs.delays, ttikit.reading.documents\n"
+        "import sys, ttikit.inputs.surveys.reader, ttikit.inputs.delays, ttikit.reading.documents\n"
         "assert not {'pandas', 'duckdb', 'python_calamine', 'charset_normalizer', 'yaml'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

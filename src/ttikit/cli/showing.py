@@ -73,7 +73,7 @@ class Destination:
 
     def __post_init__(self) -> None:
         from ttikit.core.writing import check_writable
-        from ttikit.reading.overwriting import same_file
+        from ttikit.reading.overwrite_guard import same_file
         from ttikit.report.output import PICTURE_SUFFIXES, checked_suffix
 
         for what, page in (("report", self.report), ("brief", self.brief)):
@@ -98,14 +98,16 @@ class Destination:
 
     def deliver(self, work: Callable[[], "Result"], checkpoint: Path | None = None) -> "Result":
         """`work` reads all its inputs itself, so that any that would be saved over is refused."""
-        from ttikit.reading import overwriting
+        from ttikit.reading import overwrite_guard
         from ttikit.report import exporting, output
 
-        if checkpoint and any(path and overwriting.same_file(checkpoint, path) for path in (self.output, self.report)):
+        if checkpoint and any(
+            path and overwrite_guard.same_file(checkpoint, path) for path in (self.output, self.report)
+        ):
             raise InputError("the checkpoint needs a file of its own.")
-        with overwriting.saving_to(*self._paths, checkpoint), counting_seconds():
+        with overwrite_guard.saving_to(*self._paths, checkpoint), counting_seconds():
             result = work()
-            overwriting.refuse_any_clash()
+            overwrite_guard.refuse_any_clash()
         if self.table:
             exporting.one_table(result, self.table)
         saves = []

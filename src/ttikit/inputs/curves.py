@@ -10,8 +10,8 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.fields import setting
 from ttikit.core.parameters.origins import Origin, with_origin
 from ttikit.reading.choices import TableFile, Word
-from ttikit.reading.opening import Table, read_table
-from ttikit.reading.sniffing import normalise
+from ttikit.reading.layout.structure import normalise
+from ttikit.reading.reader import Table, read_table
 
 _CLOCKS = {
     "days_since_infection": "infection",

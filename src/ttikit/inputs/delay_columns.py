@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ttikit.core.errors import InputError
-from ttikit.reading.opening import Table
-from ttikit.reading.values import is_missing, is_number
+from ttikit.reading.cells.values import is_missing, is_number
+from ttikit.reading.reader import Table
 
 UNIT_WORDS = {
     "days": {"day", "days"},

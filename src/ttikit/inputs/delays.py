@@ -17,11 +17,11 @@ from ttikit.core.wording import plural, row_list
 from ttikit.inputs.delay_columns import EXPECT, UNIT_WORDS, Columns, choose_columns, is_label
 from ttikit.inputs.stray_delays import set_max_days, stray_warnings, strays_in
 from ttikit.reading import files
+from ttikit.reading.cells.values import MISSING_MARKS, CellError, is_number, parse_interval, parse_numbers, quote
 from ttikit.reading.choices import TableFile
-from ttikit.reading.grids import in_days
+from ttikit.reading.layout.grids import in_days
 from ttikit.reading.moments import dates_and_times
-from ttikit.reading.opening import Table, read_table, split_sheet
-from ttikit.reading.values import MISSING_MARKS, CellError, is_number, parse_interval, parse_numbers, quote
+from ttikit.reading.reader import Table, read_table, split_sheet
 
 _PER_DAY = {"days": 1, "hours": 24, "minutes": 1440}
 _MAX_VALUES = 10_000

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.parameters.origins import Origin
 from ttikit.reading.choices import TableFile
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 
 _ROW_NUMBERS = ("draw", "index", "column_1", "unnamed_0")
 

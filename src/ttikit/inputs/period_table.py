@@ -12,10 +12,10 @@ from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.fields import MAX_DAYS, MAX_PEOPLE, MAX_R
 from ttikit.reading import files
+from ttikit.reading.cells.conditions import spelling
+from ttikit.reading.cells.dates import DateOrder
 from ttikit.reading.choices import TableFile
-from ttikit.reading.dates import DateOrder
-from ttikit.reading.filtering import spelling
-from ttikit.reading.opening import Table, read_table, split_sheet
+from ttikit.reading.reader import Table, read_table, split_sheet
 
 MAX_PERIODS = 100_000
 CASES = ("symptomatic_pcr_cases", "asymptomatic_pcr_cases", "lfd_confirmed_cases", "lfd_unconfirmed_cases")

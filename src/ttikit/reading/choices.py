@@ -11,7 +11,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.core.parameters.fields import setting
 from ttikit.reading import files
-from ttikit.reading.dates import DateOrder
+from ttikit.reading.cells.dates import DateOrder
 from ttikit.reading.frames import as_path
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ttikit.core.errors import InputError
 from ttikit.reading import files
-from ttikit.reading.decoding import decode, detect_encoding
+from ttikit.reading.encodings import decode, detect_encoding
 from ttikit.reading.formats.signatures import in_words
 from ttikit.reading.parser_process import parse_file
 

@@ -14,7 +14,7 @@ from pathlib import Path, PurePath
 from ttikit.core.context import set_within
 from ttikit.core.errors import InputError
 from ttikit.core.writing import file_problem
-from ttikit.reading import memory_files, overwriting
+from ttikit.reading import memory_files, overwrite_guard
 
 MAX_FILE_BYTES = 200_000_000
 BACKSLASH_ADVICE = "In double quotes, a backslash changes the letter after it. Write paths with forward slashes"
@@ -72,7 +72,7 @@ def resolve(path: str | os.PathLike[str]) -> str:
     text = os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises on an unknown user)
     text = text if base is None else str(base / text)
     # Now, since the file may not be read until much of the work is done. A colon may set off a sheet's name.
-    overwriting.note_input(text if is_file(text) else text.rpartition(":")[0] or text)
+    overwrite_guard.note_input(text if is_file(text) else text.rpartition(":")[0] or text)
     return text
 
 
@@ -154,7 +154,7 @@ def fingerprint(path: str) -> Hashable:
 def _require(path: str) -> None:
     if is_file(path):
         if on_disk(path):
-            overwriting.note_input(path)
+            overwrite_guard.note_input(path)
         return
     if not on_disk():
         raise InputError(f"'{path}' is not among the files provided; upload it first.")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ttikit.core.arrays import Bools, Floats, floats
-from ttikit.reading.dates import clock_of
+from ttikit.reading.cells.dates import clock_of
 from ttikit.reading.table import Table
 
 _DAY_SECONDS = 86_400

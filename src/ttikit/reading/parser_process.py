@@ -69,7 +69,7 @@ def _processes() -> Any:
         return multiprocessing.get_context("spawn")
     # Each is a copy of one that has no threads and has already imported the readers.
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["ttikit.reading.opening", "ttikit.reading.documents"])
+    context.set_forkserver_preload(["ttikit.reading.reader", "ttikit.reading.documents"])
     return context
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ttikit.core.errors import InputError
-from ttikit.reading.dates import is_written_date
-from ttikit.reading.filtering import reworded
-from ttikit.reading.sniffing import normalise
-from ttikit.reading.values import is_identifier_name, is_missing, is_number_code, is_unknown
+from ttikit.reading.cells.conditions import reworded
+from ttikit.reading.cells.dates import is_written_date
+from ttikit.reading.cells.values import is_identifier_name, is_missing, is_number_code, is_unknown
+from ttikit.reading.layout.structure import normalise
 
 # In place of a value that may identify someone.
 WITHHELD = "(not shown)"

@@ -13,13 +13,9 @@ from numpy.typing import NDArray
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.wording import plural
-from ttikit.reading.dates import DateOrder, UnclearOrderError, is_written_date, orders_proved, parse_dates
-from ttikit.reading.decoding import guess_warnings
-from ttikit.reading.filtering import in_words, meeting, spelling
-from ttikit.reading.grids import StoredNumber
-from ttikit.reading.privacy import may_identify, may_name_someone, withhold, without_cells
-from ttikit.reading.sniffing import match_key, normalise, without_percent
-from ttikit.reading.values import (
+from ttikit.reading.cells.conditions import in_words, meeting, spelling
+from ttikit.reading.cells.dates import DateOrder, UnclearOrderError, is_written_date, orders_proved, parse_dates
+from ttikit.reading.cells.values import (
     CellError,
     UnclearDecimalError,
     decimal_marks,
@@ -28,6 +24,10 @@ from ttikit.reading.values import (
     parse_numbers,
     quote,
 )
+from ttikit.reading.encodings import guess_warnings
+from ttikit.reading.layout.grids import StoredNumber
+from ttikit.reading.layout.structure import match_key, normalise, without_percent
+from ttikit.reading.privacy import may_identify, may_name_someone, withhold, without_cells
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ttikit.reading.sniffing import normalise
+from ttikit.reading.layout.structure import normalise
 
 _ENDING = re.compile(r"\b(?:end|ends|ending|ended|weekending|weekend|enddate|w e|we|last day|date to|week to|until)\b")
 _STARTING = re.compile(r"\b(?:start|starts|starting|begin|beginning|commencing|w c|wc|from)\b")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from unicodedata import normalize
 
-from ttikit.reading.filtering import spelling
+from ttikit.reading.cells.conditions import spelling
 
 
 @dataclass

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.core.parameters.fields import MAX_PEOPLE, number, setting, share
+from ttikit.reading.cells.dates import DateOrder
 from ttikit.reading.choices import Choices, Place, Words
-from ttikit.reading.dates import DateOrder
 from ttikit.records import headings
 
 _Rate = Annotated[float, Field(ge=0, le=1)]

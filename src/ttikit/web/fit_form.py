@@ -10,7 +10,7 @@ from htmltools import Tag, TagChild, tags
 from ttikit.analysis.fit.config import Figures, is_share
 from ttikit.core.errors import InputError
 from ttikit.reading.choices import Choices
-from ttikit.reading.opening import read_table
+from ttikit.reading.reader import read_table
 from ttikit.report.pages.fitting import FIGURES
 from ttikit.web import forms, words
 from ttikit.web.forms import Form

@@ -9,8 +9,8 @@ from ttikit.analysis.fit.files import with_files
 from ttikit.analysis.fit.findings import Findings
 from ttikit.core.errors import InputError
 from ttikit.inputs.stray_dates import stray_cases
-from ttikit.reading.opening import read_table
 from ttikit.reading.parser_process import Allowance, parsing_within
+from ttikit.reading.reader import read_table
 from ttikit.scenario.starting_scenarios import starting_scenario
 
 START = starting_scenario("sars-cov-2").replace({"uncertainty": None})

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import ttikit
 from ttikit.core.errors import InputError
-from ttikit.inputs.surveys.loading import read_survey
+from ttikit.inputs.surveys.reader import read_survey
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.reading import files
 

@@ -3,7 +3,7 @@ import xlsxwriter
 from numpy.testing import assert_allclose
 
 from ttikit.core.errors import InputError
-from ttikit.inputs.surveys.loading import read_survey
+from ttikit.inputs.surveys.reader import read_survey
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.reading import files
 

@@ -2,7 +2,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ttikit.core.errors import InputError
-from ttikit.inputs.surveys.loading import read_survey
+from ttikit.inputs.surveys.reader import read_survey
 from ttikit.reading import files
 
 DIARIES = {

@@ -16,11 +16,11 @@ from ttikit.core.parameters.base import plain
 from ttikit.core.parameters.fields import types_of, unit_of
 from ttikit.core.result import records
 from ttikit.reading import files
+from ttikit.reading.cells.values import quote
 from ttikit.reading.choices import TableFile, table_file
 from ttikit.reading.documents import parse_setting
-from ttikit.reading.opening import Table, read_table
-from ttikit.reading.sniffing import match_key, normalise, without_percent
-from ttikit.reading.values import quote
+from ttikit.reading.layout.structure import match_key, normalise, without_percent
+from ttikit.reading.reader import Table, read_table
 
 MAX_POINTS = 1_000_000
 

@@ -23,9 +23,9 @@ from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.models import registry
 from ttikit.models.interface import Output
 from ttikit.models.renewal.correction import simulated_keys
-from ttikit.reading import files, overwriting
+from ttikit.reading import files, overwrite_guard
 from ttikit.reading.choices import TableFile
-from ttikit.reading.opening import split_sheet
+from ttikit.reading.reader import split_sheet
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.uncertainty import MARGIN_FIELD
 
@@ -188,11 +188,11 @@ class Subject:
 
     def refuse_to_overwrite(self, changes: Iterable[Mapping[str, Any]]) -> None:
         """Before any point is run, make sure that none of them reads a file that is to be saved over."""
-        for given in self._paths(changes) if overwriting.at_risk() else ():
+        for given in self._paths(changes) if overwrite_guard.at_risk() else ():
             with suppress(InputError):
                 for file in _files(given):
-                    overwriting.note_input(file)
-        overwriting.refuse_any_clash()
+                    overwrite_guard.note_input(file)
+        overwrite_guard.refuse_any_clash()
 
     def _paths(self, changes: Iterable[Mapping[str, Any]]) -> Iterator[str | TableFile]:
         for change in [{}, *changes]:

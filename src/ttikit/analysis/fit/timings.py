@@ -11,7 +11,7 @@ from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError
 from ttikit.inputs.stray_delays import set_max_days, stray_warnings, strays_in
 from ttikit.reading.moments import dates_and_times, day_numbers
-from ttikit.reading.opening import Table
+from ttikit.reading.reader import Table
 
 AsOf = str | float | None
 # Names some of the rows, for a message.

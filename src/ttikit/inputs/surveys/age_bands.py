@@ -11,8 +11,8 @@ from ttikit.core.errors import InputError
 from ttikit.inputs.surveys.participants import ADULT_AGE, AGE, AGE_BAND, COUNTRY, MAX_AGE, read_countries
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import Remarks
-from ttikit.reading.opening import Table, read_table
-from ttikit.reading.values import is_number, parse_interval, plain, quote
+from ttikit.reading.cells.values import is_number, parse_interval, plain, quote
+from ttikit.reading.reader import Table, read_table
 
 Band = tuple[float, float]
 

@@ -32,7 +32,7 @@ _ROWS = 20_000
 def load_survey(contacts: str | SurveyFile, country: str = "") -> Survey:
     """The built-in fit, or the survey at a path."""
     if contacts != BUILT_IN_CONTACTS:
-        from ttikit.inputs.surveys.loading import read_survey
+        from ttikit.inputs.surveys.reader import read_survey
 
         return read_survey(contacts, country)
     if country:

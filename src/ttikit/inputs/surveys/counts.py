@@ -22,9 +22,9 @@ from ttikit.inputs.surveys.participants import (
 from ttikit.inputs.surveys.places import PLACES, RARE_PLACES
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import OTHER, SETTINGS, Remarks
-from ttikit.reading.sniffing import normalise
+from ttikit.reading.cells.values import is_number
+from ttikit.reading.layout.structure import normalise
 from ttikit.reading.table import Table
-from ttikit.reading.values import is_number
 
 MAX_DAILY_CONTACTS = 100_000
 PERSON = ("part_id", "participant_id", "person_id", "participant", "person")

@@ -9,7 +9,7 @@ from ttikit.core.arrays import Bools, Ints
 from ttikit.core.errors import InputError, suggest
 from ttikit.inputs.surveys.diary_days import DAY, Listed, Met, choose_days, count_by_day, day_columns, days_asked_for
 from ttikit.inputs.surveys.diary_settings import group_contacts, read_settings
-from ttikit.inputs.surveys.linked import NOBODY, Linked, any_of, of_rows
+from ttikit.inputs.surveys.linked_file import NOBODY, Linked, any_of, of_rows
 from ttikit.inputs.surveys.participants import (
     AGE,
     COUNTRY,

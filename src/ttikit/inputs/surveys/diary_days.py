@@ -7,11 +7,11 @@ import numpy as np
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.errors import InputError
 from ttikit.core.wording import listing
-from ttikit.inputs.surveys.linked import NOBODY, Linked, any_of, of_rows
+from ttikit.inputs.surveys.linked_file import NOBODY, Linked, any_of, of_rows
 from ttikit.inputs.surveys.participants import WAVE, plural
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import Remarks
-from ttikit.reading.sniffing import match_key
+from ttikit.reading.layout.structure import match_key
 
 DAY = ("sday_part_number", "study_day", "diary_day", "sday_id", "survey_day", "day_number", "diary_date", "day", "date")
 

@@ -8,13 +8,13 @@ from ttikit.core.arrays import Floats, Ints
 from ttikit.core.errors import InputError
 from ttikit.core.wording import listing
 from ttikit.inputs.surveys.counts import MAX_DAILY_CONTACTS
-from ttikit.inputs.surveys.linked import NOBODY, Linked
+from ttikit.inputs.surveys.linked_file import NOBODY, Linked
 from ttikit.inputs.surveys.participants import column_for
 from ttikit.inputs.surveys.places import EVERYWHERE, place_in, setting_of, without_place
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import HOME, OTHER, SETTINGS, WORK, Remarks
+from ttikit.reading.cells.values import CellError, is_missing, is_number, parse_flags, quote
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, is_missing, is_number, parse_flags, quote
 
 SETTING = ("setting", "location", "place", "cnt_setting", "cnt_location", "cnt_place", "location_contact")
 

@@ -14,8 +14,8 @@ from ttikit.inputs.surveys.participants import ADULT_AGE, AGE, AGE_BAND, COUNTRY
 from ttikit.inputs.surveys.places import EVERYWHERE, place_in, setting_of
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import SETTINGS, AgeGroup, Remarks, Survey
+from ttikit.reading.cells.values import is_number, quote
 from ttikit.reading.table import Table
-from ttikit.reading.values import is_number, quote
 
 _OWN_AGE = (*AGE, *AGE_BAND, "age_contactor", "age_from", "from_age", "age_group_from", "participant_age_group", "from")
 _THEIR_AGE = (

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from ttikit.inputs.surveys.places import EVERYWHERE, place_in, without_place
 from ttikit.inputs.surveys.source import SurveyFile, survey_file
 from ttikit.reading import files
-from ttikit.reading.opening import split_sheet
-from ttikit.reading.sniffing import normalise
+from ttikit.reading.layout.structure import normalise
+from ttikit.reading.reader import split_sheet
 
 _TABLES = r"csv|tsv|txt|xlsx|xls|ods|parquet|dta|sav|rds|rda|rdata"
 _SUFFIX = re.compile(rf"(?:\.(?:{_TABLES}))?\.(?:gz|bz2|xz)$|\.(?:{_TABLES})$", re.IGNORECASE)

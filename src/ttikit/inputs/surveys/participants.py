@@ -13,9 +13,9 @@ from ttikit.core.errors import InputError, suggest
 from ttikit.core.wording import listing
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.inputs.surveys.survey import AgeGroup, Remarks, Survey
-from ttikit.reading.filtering import spelling
+from ttikit.reading.cells.conditions import spelling
+from ttikit.reading.cells.values import CellError, is_missing, is_unknown, parse_interval, parse_numbers, plain, quote
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, is_missing, is_unknown, parse_interval, parse_numbers, plain, quote
 
 ADULT_AGE = 18
 MAX_AGE = 125

@@ -1,7 +1,7 @@
 """The words for where a contact took place."""
 
 from ttikit.inputs.surveys.survey import HOME, OTHER, WORK
-from ttikit.reading.sniffing import normalise
+from ttikit.reading.layout.structure import normalise
 
 # Each place, with its setting and the words for it. Places of one setting are added up.
 PLACES = {

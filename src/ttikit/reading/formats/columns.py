@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ttikit.core.errors import InputError, missing_extra
-from ttikit.reading.grids import Cells, cell_text
+from ttikit.reading.layout.grids import Cells, cell_text
 from ttikit.reading.limits import check_size, check_text
 
 

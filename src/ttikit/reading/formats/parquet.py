@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ttikit.core.errors import InputError
-from ttikit.reading.grids import NESTED, Cells, cell_text
+from ttikit.reading.layout.grids import NESTED, Cells, cell_text
 from ttikit.reading.limits import check_size, check_text, check_unpacked
 
 _ARROW_TIMESTAMP = 10

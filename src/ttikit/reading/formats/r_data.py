@@ -8,7 +8,7 @@ import numpy as np
 
 from ttikit.core.errors import InputError, suggest
 from ttikit.reading.formats.columns import coded, reading_with_library, text_cells
-from ttikit.reading.grids import NESTED, Cells, StoredDays, cell_text
+from ttikit.reading.layout.grids import NESTED, Cells, StoredDays, cell_text
 from ttikit.reading.limits import check_size
 
 _PER_DAY = {"secs": 86_400, "mins": 1440, "hours": 24, "days": 1, "weeks": 1 / 7}

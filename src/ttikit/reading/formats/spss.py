@@ -5,7 +5,7 @@ import struct
 
 from ttikit.reading import limits
 from ttikit.reading.formats.columns import frame_table, reading_with_library
-from ttikit.reading.grids import Cells
+from ttikit.reading.layout.grids import Cells
 
 
 def spss_table(data: bytes, name: str) -> tuple[list[str], Cells]:

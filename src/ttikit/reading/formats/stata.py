@@ -5,7 +5,7 @@ import re
 import struct
 
 from ttikit.reading.formats.columns import frame_table, reading_with_library
-from ttikit.reading.grids import Cells
+from ttikit.reading.layout.grids import Cells
 from ttikit.reading.limits import check_size
 
 _HEADER = re.compile(

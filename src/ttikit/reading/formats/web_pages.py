@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from ttikit.core.errors import InputError
-from ttikit.reading.grids import Grid
+from ttikit.reading.layout.grids import Grid
 from ttikit.reading.limits import check_size, check_text
 
 _ATTRIBUTES = r"""(?:[^>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=)*+"""

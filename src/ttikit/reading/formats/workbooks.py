@@ -9,13 +9,13 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ttikit.core.errors import InputError, suggest
+from ttikit.reading.cells.values import is_number
 from ttikit.reading.formats.compressed import DAMAGE, open_zip
 from ttikit.reading.formats.failed_cells import FailedCell, failed_cells, ods_merged_ranges, sheet_paths
 from ttikit.reading.formats.workbook_sizes import Sizes
-from ttikit.reading.grids import Grid, cell_text
+from ttikit.reading.layout.grids import Grid, cell_text
+from ttikit.reading.layout.structure import HEAD_ROWS, match_key
 from ttikit.reading.limits import check_size, check_text
-from ttikit.reading.sniffing import HEAD_ROWS, match_key
-from ttikit.reading.values import is_number
 
 
 @contextmanager

@@ -7,8 +7,16 @@ import re
 from collections.abc import Mapping
 
 from ttikit.core.errors import InputError
-from ttikit.reading.dates import DateOrder, is_date, parse_dates
-from ttikit.reading.values import MISSING_MARKS, UNKNOWN_WORDS, CellError, is_missing, is_unknown, parse_flags, plain
+from ttikit.reading.cells.dates import DateOrder, is_date, parse_dates
+from ttikit.reading.cells.values import (
+    MISSING_MARKS,
+    UNKNOWN_WORDS,
+    CellError,
+    is_missing,
+    is_unknown,
+    parse_flags,
+    plain,
+)
 from ttikit.records.ledger import Ledger, day_number
 from ttikit.records.line_lists.database import Database, literal
 from ttikit.records.line_lists.views import IDENTIFIERS, MAX_DISTINCT, View, without_time

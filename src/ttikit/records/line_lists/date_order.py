@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from ttikit.reading.dates import DateOrder, UnclearOrderError, is_date, orders_proved
+from ttikit.reading.cells.dates import DateOrder, UnclearOrderError, is_date, orders_proved
 from ttikit.records.line_lists.database import Database
 
 T = TypeVar("T")

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ttikit.core.errors import InputError
+from ttikit.reading.cells.values import is_missing
 from ttikit.reading.choices import Choices
-from ttikit.reading.decoding import guess_warnings
-from ttikit.reading.values import is_missing
+from ttikit.reading.encodings import guess_warnings
 from ttikit.records.config import Config
 from ttikit.records.ledger import Ledger
 from ttikit.records.line_lists import godata

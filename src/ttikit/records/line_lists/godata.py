@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 from ttikit.core.errors import InputError
 from ttikit.reading import files
+from ttikit.reading.cells.values import is_missing
 from ttikit.reading.choices import Choices
-from ttikit.reading.sniffing import match_key
-from ttikit.reading.values import is_missing
+from ttikit.reading.layout.structure import match_key
 from ttikit.records.ledger import Ledger
 from ttikit.records.line_lists.codes import digest, word
 from ttikit.records.line_lists.database import Database

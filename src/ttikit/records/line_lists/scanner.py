@@ -16,12 +16,12 @@ from ttikit.core.errors import InputError
 from ttikit.core.writing import file_problem
 from ttikit.reading import files
 from ttikit.reading.choices import Choices
-from ttikit.reading.decoding import decode, detect_encoding
+from ttikit.reading.encodings import decode, detect_encoding
 from ttikit.reading.formats.parquet import column_zones, local_time
 from ttikit.reading.formats.signatures import is_plain_text
-from ttikit.reading.grids import Grid, text_grid
-from ttikit.reading.opening import Table, read_table, split_sheet
-from ttikit.reading.sniffing import find_header, find_notes, sniff_separator
+from ttikit.reading.layout.grids import Grid, text_grid
+from ttikit.reading.layout.structure import find_header, find_notes, sniff_separator
+from ttikit.reading.reader import Table, read_table, split_sheet
 from ttikit.records.line_lists.database import Database, literal
 
 _HEAD_BYTES = 262_144

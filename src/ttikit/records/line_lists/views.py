@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from ttikit.core.errors import InputError, suggest
+from ttikit.reading.cells.conditions import in_words, meeting, spelling
+from ttikit.reading.cells.dates import is_written_date
+from ttikit.reading.cells.values import CellError
 from ttikit.reading.choices import Choices
-from ttikit.reading.dates import is_written_date
-from ttikit.reading.filtering import in_words, meeting, spelling
+from ttikit.reading.layout.structure import is_value, match_key
 from ttikit.reading.privacy import as_shown, may_identify, may_name_someone, withhold
-from ttikit.reading.sniffing import is_value, match_key
 from ttikit.reading.table import account_of
-from ttikit.reading.values import CellError
 from ttikit.records.ledger import LEFT_OUT, Ledger
 from ttikit.records.line_lists.database import Database, literal
 from ttikit.records.line_lists.date_order import DateWitness

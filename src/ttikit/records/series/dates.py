@@ -8,9 +8,9 @@ import numpy as np
 
 from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
-from ttikit.reading.dates import DateOrder, is_date, parse_dates
+from ttikit.reading.cells.dates import DateOrder, is_date, parse_dates
+from ttikit.reading.cells.values import CellError, is_missing, plain, quote
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, is_missing, plain, quote
 from ttikit.records import headings
 from ttikit.records.ledger import Calendar, day_number
 from ttikit.records.series.period_columns import FOR_R_DATES, R_DAY_ONE, named_spans

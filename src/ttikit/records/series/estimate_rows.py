@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ttikit.core.arrays import Bools
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural
-from ttikit.reading.sniffing import match_key, normalise
+from ttikit.reading.cells.values import CellError, parse_flags, quote
+from ttikit.reading.layout.structure import match_key, normalise
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, parse_flags, quote
 from ttikit.records.ledger import Ledger
 from ttikit.records.series.rt_columns import speaks_of_r
 from ttikit.records.sources import Dated

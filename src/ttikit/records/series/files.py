@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from ttikit.core.arrays import Floats, Ints
 from ttikit.core.errors import InputError
-from ttikit.reading.opening import read_table
+from ttikit.reading.cells.values import plain, quote
+from ttikit.reading.reader import read_table
 from ttikit.reading.table import Table
-from ttikit.reading.values import plain, quote
 from ttikit.records.ledger import Calendar, Ledger
 from ttikit.records.series import wide_form
 from ttikit.records.series.dates import row_dates

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ttikit.core.errors import InputError
+from ttikit.reading.cells.values import CellError, is_missing, quote
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, is_missing, quote
 from ttikit.records import headings
 from ttikit.records.ledger import Calendar
 from ttikit.records.series import period_names as names

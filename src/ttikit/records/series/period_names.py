@@ -4,8 +4,8 @@ import re
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
-from ttikit.reading.dates import is_date, parse_dates
-from ttikit.reading.values import CellError, plain, quote
+from ttikit.reading.cells.dates import is_date, parse_dates
+from ttikit.reading.cells.values import CellError, plain, quote
 from ttikit.records.ledger import day_number
 
 Unit: TypeAlias = Literal["week", "month"]

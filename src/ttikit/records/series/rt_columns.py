@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import permutations, product
 
-from ttikit.reading.sniffing import normalise
+from ttikit.reading.layout.structure import normalise
 
 USUAL_LEVEL = 0.95
 

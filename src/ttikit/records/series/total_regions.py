@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ttikit.core.arrays import Floats
-from ttikit.reading.filtering import spelling
+from ttikit.reading.cells.conditions import spelling
 from ttikit.records.ledger import Ledger
 from ttikit.records.series.files import SeriesFile
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ttikit.core.errors import InputError, suggest
-from ttikit.reading.opening import read_table
-from ttikit.reading.sniffing import HEAD_ROWS, match_key
+from ttikit.reading.cells.values import CellError, quote
+from ttikit.reading.layout.structure import HEAD_ROWS, match_key
+from ttikit.reading.reader import read_table
 from ttikit.reading.table import Table
-from ttikit.reading.values import CellError, quote
 from ttikit.records.series import period_names
 from ttikit.records.series.dates import names_days
 from ttikit.records.series.period_columns import stated_unit, year_column

@@ -11,8 +11,8 @@ from ttikit.analysis.fit.line_lists.persons import identifier_columns
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import row_list
-from ttikit.reading.opening import Table
-from ttikit.reading.values import is_number
+from ttikit.reading.cells.values import is_number
+from ttikit.reading.reader import Table
 
 _COUNTS = {"count", "counts", "freq", "frequency"}
 _PERHAPS_COUNTS = {*_COUNTS, "n", "cases", "people", "persons", "patients", "tests", "number", "total", "obs"}

@@ -14,7 +14,7 @@ from ttikit.core.arrays import Bools, Floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import row_list
 from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS
-from ttikit.reading.opening import Table
+from ttikit.reading.reader import Table
 
 # Only these happen once to a person. One case may well have several tests, contacts or infectees.
 _ONCE_EACH = ("incubation", "onset_to_test", "onset_to_isolation")

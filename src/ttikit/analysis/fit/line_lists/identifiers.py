@@ -7,7 +7,7 @@ from itertools import takewhile
 from operator import eq
 from typing import Literal, NamedTuple, TypeAlias
 
-from ttikit.reading.values import is_number_code, plain
+from ttikit.reading.cells.values import is_number_code, plain
 
 Kind: TypeAlias = Literal["listed", "respelt", "code", "list", "phrase", "word", "unlisted"]
 

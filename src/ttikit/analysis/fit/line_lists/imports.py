@@ -9,9 +9,9 @@ import numpy as np
 from ttikit.analysis.fit.config import Imported
 from ttikit.core.arrays import Bools, Ints
 from ttikit.core.errors import InputError
-from ttikit.reading.filtering import meeting
-from ttikit.reading.opening import Table
-from ttikit.reading.values import CellError, parse_flags
+from ttikit.reading.cells.conditions import meeting
+from ttikit.reading.cells.values import CellError, parse_flags
+from ttikit.reading.reader import Table
 
 _TRAVEL = re.compile(r"\b(?:import|travel|abroad|overseas)", re.IGNORECASE)
 _SAMPLE = 5000

@@ -15,9 +15,9 @@ from ttikit.analysis.fit.line_lists.tables import names_in
 from ttikit.core.arrays import Ints
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural, row_list
-from ttikit.reading.filtering import spelling
-from ttikit.reading.opening import Table
-from ttikit.reading.values import is_number_code
+from ttikit.reading.cells.conditions import spelling
+from ttikit.reading.cells.values import is_number_code
+from ttikit.reading.reader import Table
 
 _ALMOST_NONE, _FEWEST_TO_TELL = 0.1, 5
 # A file with more than this share of faulty links is something else, such as a list of contacts.

@@ -9,8 +9,8 @@ from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.tables import names_in
 from ttikit.core.arrays import Bools, Floats, Ints
 from ttikit.core.wording import plural, row_list
-from ttikit.reading.opening import Table
-from ttikit.reading.values import is_identifier_name, is_missing, is_unknown, names_own_person
+from ttikit.reading.cells.values import is_identifier_name, is_missing, is_unknown, names_own_person
+from ttikit.reading.reader import Table
 
 # Below this share of rows, repeats move nothing.
 _FEW_REPEATS = 0.02

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ttikit.analysis.fit.findings import Findings
+from ttikit.reading.cells.values import is_unknown
 from ttikit.reading.choices import TableFile
-from ttikit.reading.opening import Table, read_table
-from ttikit.reading.values import is_unknown
+from ttikit.reading.reader import Table, read_table
 
 
 def read_people(source: TableFile, identifying: Sequence[str], others: Sequence[str], found: Findings) -> Table:

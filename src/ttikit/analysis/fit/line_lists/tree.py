@@ -18,9 +18,9 @@ from ttikit.core.errors import InputError
 from ttikit.core.wording import plural, row_list
 from ttikit.inputs.stray_dates import stand_in_dates, stray_cases
 from ttikit.inputs.stray_delays import YEAR_SLIP_DAYS, set_max_days
+from ttikit.reading.cells.conditions import spelling
 from ttikit.reading.choices import TableFile
-from ttikit.reading.filtering import spelling
-from ttikit.reading.opening import Table
+from ttikit.reading.reader import Table
 
 _FEW_SLIPS = 3
 

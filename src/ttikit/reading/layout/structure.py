@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from operator import itemgetter
 
-from ttikit.reading.dates import is_date
-from ttikit.reading.values import is_missing, is_number
+from ttikit.reading.cells.dates import is_date
+from ttikit.reading.cells.values import is_missing, is_number
 
 HEAD_ROWS = 200
 _SAMPLE_ROWS = 5000

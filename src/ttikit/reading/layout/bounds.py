@@ -7,9 +7,9 @@ import numpy as np
 
 from ttikit.core.arrays import Ints
 from ttikit.core.errors import InputError
-from ttikit.reading.grids import Cells, Grid
+from ttikit.reading.layout.grids import Cells, Grid
+from ttikit.reading.layout.structure import find_header, find_notes
 from ttikit.reading.limits import check_size
-from ttikit.reading.sniffing import find_header, find_notes
 
 
 class Layout(NamedTuple):

@@ -13,7 +13,7 @@ from ttikit.inputs.surveys.source import SurveyFile, survey_file
 from ttikit.inputs.surveys.survey import Remarks, Survey
 from ttikit.inputs.surveys.workbooks import sheets_by_place
 from ttikit.reading import files
-from ttikit.reading.opening import Table, read_table
+from ttikit.reading.reader import Table, read_table
 
 
 def read_survey(contacts: str | SurveyFile, country: str = "") -> Survey:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ttikit.core.arrays import Bools, Ints
 from ttikit.inputs.surveys.source import SurveyFile
-from ttikit.reading.opening import Table, read_table
-from ttikit.reading.values import is_missing, quote
+from ttikit.reading.cells.values import is_missing, quote
+from ttikit.reading.reader import Table, read_table
 
 NOBODY = -1
 

@@ -8,10 +8,10 @@ from itertools import repeat
 import numpy as np
 
 from ttikit.core.errors import InputError
-from ttikit.reading.grids import Cells, text_grid
-from ttikit.reading.layout import Layout, cut_out
+from ttikit.reading.layout.bounds import Layout, cut_out
+from ttikit.reading.layout.grids import Cells, text_grid
+from ttikit.reading.layout.structure import note_starts
 from ttikit.reading.limits import check_size
-from ttikit.reading.sniffing import note_starts
 
 _HEAD_LINES, _TAIL_LINES = 5000, 200
 _BLOCK = 500_000

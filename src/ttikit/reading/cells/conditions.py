@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ttikit.reading.dates import DateOrder, is_date, parse_dates
-from ttikit.reading.values import CellError, is_number, parse_numbers, plain
+from ttikit.reading.cells.dates import DateOrder, is_date, parse_dates
+from ttikit.reading.cells.values import CellError, is_number, parse_numbers, plain
 
 
 def spelling(cell: str) -> str:

@@ -14,7 +14,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.wording import plural
 from ttikit.reading import files
 from ttikit.reading.choices import Choices
-from ttikit.reading.decoding import decode, detect_encoding
+from ttikit.reading.encodings import decode, detect_encoding
 from ttikit.reading.formats.compressed import unpacked
 from ttikit.reading.formats.parquet import parquet_table
 from ttikit.reading.formats.r_data import r_table
@@ -23,11 +23,11 @@ from ttikit.reading.formats.spss import spss_table
 from ttikit.reading.formats.stata import stata_table
 from ttikit.reading.formats.web_pages import html_grid
 from ttikit.reading.formats.workbooks import sheet_grid
-from ttikit.reading.grids import text_grid
-from ttikit.reading.layout import cut_out
-from ttikit.reading.long_tables import long_table
+from ttikit.reading.layout.bounds import cut_out
+from ttikit.reading.layout.grids import text_grid
+from ttikit.reading.layout.long_tables import long_table
+from ttikit.reading.layout.structure import sniff_separator
 from ttikit.reading.parser_process import parse_file, table_allowed
-from ttikit.reading.sniffing import sniff_separator
 from ttikit.reading.table import Table
 
 __all__ = ["Table", "read_table", "split_sheet"]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
 
-from ttikit.reading.values import CellError, is_missing, is_number, is_unknown, plain, quote
+from ttikit.reading.cells.values import CellError, is_missing, is_number, is_unknown, plain, quote
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 
