@@ -5,7 +5,7 @@ import numpy as np
 from measuring import Figure, best_time, in_draws, in_new_process
 
 from ttikit.analysis.fit.config import DelaySource
-from ttikit.analysis.fit.delays import fit_delay
+from ttikit.analysis.fit.delays.estimate import fit_delay
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 

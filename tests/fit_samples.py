@@ -3,14 +3,14 @@
 import numpy as np
 from scipy import stats
 
-from ttikit.analysis.fit.censored import Windows
-from ttikit.analysis.fit.delays import fit_delay
-from ttikit.analysis.fit.figures import Known
+from ttikit.analysis.fit.dashboard.figures import Known
+from ttikit.analysis.fit.delays.estimate import fit_delay
+from ttikit.analysis.fit.delays.likelihood import Windows
+from ttikit.analysis.fit.delays.transmission import fit_transmission
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import DatedCases, by_days_ago, from_dates
 from ttikit.analysis.fit.line_lists.tree import Tree
 from ttikit.analysis.fit.links import fit_spread
-from ttikit.analysis.fit.transmission import fit_transmission
 from ttikit.core.errors import InputError
 from ttikit.scenario.pathogen import Pathogen
 

@@ -6,7 +6,7 @@ from importlib import import_module
 import typer
 
 import ttikit
-from ttikit.analysis.describe import leaves
+from ttikit.analysis.description import leaves
 from ttikit.analysis.explore.subject import outputs_of
 from ttikit.cli.app import app
 from ttikit.core.distributions.delay import Delay

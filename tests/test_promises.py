@@ -11,7 +11,7 @@ import pytest
 from surface import surface
 
 import ttikit
-from ttikit.analysis.explore import evaluating
+from ttikit.analysis.explore import evaluation
 from ttikit.analysis.fit.config import load_config as load_fit_config
 from ttikit.core.parameters.base import plain
 from ttikit.report.output import as_report
@@ -50,8 +50,8 @@ def test_a_version_1_result_opens_whole_and_makes_a_report(path):
 def test_a_version_1_checkpoint_resumes(tmp_path, monkeypatch):
     path = shutil.copy(FROZEN / "checkpoint-1.jsonl", tmp_path)
     stored = [json.loads(line) for line in Path(path).read_text().splitlines()]
-    redone, evaluate = [], evaluating.evaluate_point
-    monkeypatch.setattr(evaluating, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
+    redone, evaluate = [], evaluation.evaluate_point
+    monkeypatch.setattr(evaluation, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
     result = ttikit.sweep("delve", {"compliance": [0.5, 80, 0.9]}, {"test_delay": 1}, checkpoint=path)
     assert (redone, result.seed) == ([2], stored[0]["seed"])
     assert result.tables["sweep"]["r_effective"][0] == stored[1]["summary"]["r_effective"]

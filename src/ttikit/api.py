@@ -3,15 +3,15 @@
 import os
 from pathlib import Path
 
-from ttikit.analysis.assess.assessing import assess
-from ttikit.analysis.assess.compare import compare
-from ttikit.analysis.describe import describe
+from ttikit.analysis.assess.assessment import assess
+from ttikit.analysis.assess.comparison.options import compare
+from ttikit.analysis.description import describe
 from ttikit.analysis.explore.sensitivity import sensitivity
-from ttikit.analysis.explore.solve import solve
+from ttikit.analysis.explore.solver import solve
 from ttikit.analysis.explore.sweep import sweep
-from ttikit.analysis.fit.fitting import fit
-from ttikit.analysis.reproduce import reproduced
-from ttikit.analysis.run import run
+from ttikit.analysis.fit.runner import fit
+from ttikit.analysis.reproduction import reproduced
+from ttikit.analysis.runner import run
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result, from_json
 from ttikit.reading.files import read_bytes

@@ -1,7 +1,7 @@
 import pytest
 
 import ttikit
-from ttikit.analysis.reproduce import figure_names
+from ttikit.analysis.reproduction import figure_names
 from ttikit.analysis.studies.catalogue import STUDIES
 from ttikit.models import registry
 from ttikit.report.output import as_report

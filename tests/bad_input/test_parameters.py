@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ttikit
-from ttikit.analysis.describe import leaves
+from ttikit.analysis.description import leaves
 from ttikit.analysis.explore.subject import outputs_of
 from ttikit.core.distributions.curve import BUILT_IN_CURVES, Curve
 from ttikit.core.distributions.delay import Delay

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import ttikit
-from ttikit.analysis.explore import evaluating
+from ttikit.analysis.explore import evaluation
 
 SURVEY = "age,home,work,other\n30,1,4,1\n9,3,10,2\n"
 FILES = {
@@ -57,7 +57,7 @@ def inputs(cli):
     ],
 )
 def test_an_input_is_never_saved_over(cli, inputs, command, monkeypatch):
-    monkeypatch.setattr(evaluating, "evaluate_point", lambda *_: pytest.fail("the work started"))
+    monkeypatch.setattr(evaluation, "evaluate_point", lambda *_: pytest.fail("the work started"))
     done = cli(*command.split())
     assert (done.code, done.out, done.err.count("\n")) == (2, "", 1)
     assert "one of this run's inputs" in done.err

@@ -9,7 +9,7 @@ from law_scenarios import answer
 
 import ttikit
 from ttikit import InputError, Scenario
-from ttikit.analysis.assess.choosing import as_scenario
+from ttikit.analysis.assess.selection import as_scenario
 from ttikit.scenario.starting_scenarios import starting_scenario
 
 FEW = {"simulation.draws": 32}

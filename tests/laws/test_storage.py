@@ -10,8 +10,8 @@ from law_scenarios import KEYS, each_batch, holds_for
 
 import ttikit
 from ttikit import InputError, Scenario
-from ttikit.analysis.assess.drawing_inputs import Draws
-from ttikit.analysis.explore import evaluating
+from ttikit.analysis.assess.input_draws import Draws
+from ttikit.analysis.explore import evaluation
 from ttikit.core.parameters.base import plain
 from ttikit.models import registry
 from ttikit.report import exporting
@@ -86,8 +86,8 @@ def test_a_fault_in_a_page_is_not_blamed_on_the_file(saved_by, tmp_path, monkeyp
 def test_an_old_checkpoint_keeps_its_points_and_names_what_has_been_corrected(tmp_path, monkeypatch):
     header, first, _ = (FROZEN / "8e5a64d" / "checkpoint-outlook.jsonl").read_text().splitlines(keepends=True)
     (tmp_path / "half.jsonl").write_text(header + first)
-    redone, evaluate = [], evaluating.evaluate_point
-    monkeypatch.setattr(evaluating, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
+    redone, evaluate = [], evaluation.evaluate_point
+    monkeypatch.setattr(evaluation, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
     parameters, vary = json.loads(header)["inputs"]["parameters"], {"programme.tracers": [0, 1000]}
     result = ttikit.sweep("assess", vary, parameters, models="renewal", checkpoint=tmp_path / "half.jsonl")
     assert redone == [1]

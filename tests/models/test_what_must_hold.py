@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import ttikit
 from ttikit import Scenario
-from ttikit.analysis.assess.assessing import run_model
-from ttikit.analysis.describe import leaves
+from ttikit.analysis.assess.assessment import run_model
+from ttikit.analysis.description import leaves
 from ttikit.models import registry
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.pathogens.presets import PATHOGENS

@@ -58,9 +58,9 @@ def assess(
     destination: Destination,
 ) -> None:
     """Assess a programme, or compare several."""
-    from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS, as_scenario, chosen_models
     from ttikit.analysis.assess.clusters import has_few_cases
-    from ttikit.analysis.assess.compare import named_scenario
+    from ttikit.analysis.assess.comparison.options import named_scenario
+    from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, as_scenario, chosen_models
     from ttikit.core.simulation.caching import is_compiled
     from ttikit.report.pages.one_page import check_size
 

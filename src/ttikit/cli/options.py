@@ -45,7 +45,7 @@ class Inputs:
 
     def parameters(self, model: str) -> Any:
         """Presets first, then the file, then `--set`."""
-        from ttikit.analysis.run import gather
+        from ttikit.analysis.runner import gather
 
         return gather(model, self.params, self.presets or ()).replace(changes_from(self.settings))
 

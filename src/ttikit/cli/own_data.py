@@ -41,7 +41,7 @@ def fit(
         return
     if config is None:
         raise InputError("name a config file. For one to start from, run: ttikit fit --example DIR")
-    from ttikit.analysis.fit.saving import draws_path
+    from ttikit.analysis.fit.scenario_file import draws_path
 
     changes = changes_from(settings)
     result = destination.deliver(

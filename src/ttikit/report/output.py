@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from ttikit.analysis.fit.saving import save_scenario
+from ttikit.analysis.fit.scenario_file import save_scenario
 from ttikit.core.charts import Chart
 from ttikit.core.code_pages import fitted
 from ttikit.core.errors import InputError

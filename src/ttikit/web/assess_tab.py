@@ -8,8 +8,8 @@ from typing import Any
 from htmltools import Tag, tags
 from shiny import Session
 
-from ttikit.analysis.assess.assessing import assess
-from ttikit.analysis.assess.choosing import chosen_models, quick_models
+from ttikit.analysis.assess.assessment import assess
+from ttikit.analysis.assess.selection import chosen_models, quick_models
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import plain
 from ttikit.core.result import Result

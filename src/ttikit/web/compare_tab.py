@@ -7,9 +7,9 @@ from itertools import count
 from htmltools import Tag, tags
 from shiny import Session
 
-from ttikit.analysis.assess.assessing import assess
-from ttikit.analysis.assess.choosing import LEAD
-from ttikit.analysis.assess.compare import side_by_side
+from ttikit.analysis.assess.assessment import assess
+from ttikit.analysis.assess.comparison.options import side_by_side
+from ttikit.analysis.assess.selection import LEAD
 from ttikit.core import progress
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import fields_of

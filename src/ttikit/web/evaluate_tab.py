@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from htmltools import Tag, tags
 from shiny import Session, ui
 
-from ttikit.analysis.describe import leaves
-from ttikit.analysis.run import run
+from ttikit.analysis.description import leaves
+from ttikit.analysis.runner import run
 from ttikit.core.errors import InputError
 from ttikit.core.writing import BYTE_ORDER_MARK
 from ttikit.models import canna

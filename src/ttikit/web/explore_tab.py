@@ -7,12 +7,12 @@ from htmltools import Tag, TagList, tags
 from pydantic.fields import FieldInfo
 from shiny import Session
 
-from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS
 from ttikit.analysis.assess.outputs import FROM_DRAWS, FROM_SIMULATION
-from ttikit.analysis.explore.solve import solve
+from ttikit.analysis.assess.selection import LEAD, RISK_MODELS
+from ttikit.analysis.explore.solver import solve
 from ttikit.analysis.explore.subject import default_output, is_numeric, outputs_of
 from ttikit.analysis.explore.sweep import sweep
-from ttikit.analysis.run import run
+from ttikit.analysis.runner import run
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters, fields_of
 from ttikit.core.result import Result

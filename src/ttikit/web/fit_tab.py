@@ -6,9 +6,9 @@ from pathlib import Path
 from htmltools import Tag
 from shiny import Session
 
-from ttikit.analysis.assess.choosing import as_scenario
-from ttikit.analysis.fit.fitting import fit
-from ttikit.analysis.fit.saving import remarks_on
+from ttikit.analysis.assess.selection import as_scenario
+from ttikit.analysis.fit.runner import fit
+from ttikit.analysis.fit.scenario_file import remarks_on
 from ttikit.core.result import Result
 from ttikit.scenario.file_text import scenario_text
 from ttikit.web import fit_form, forms

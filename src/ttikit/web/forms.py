@@ -9,7 +9,7 @@ from htmltools import Tag, TagChild, tags
 from pydantic.fields import FieldInfo
 from shiny import ui
 
-from ttikit.analysis.describe import leaves
+from ttikit.analysis.description import leaves
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.core.parameters.fields import choices_of, types_of, unit_of

@@ -1,6 +1,6 @@
 """What one visitor may ask of the server. The command line has far higher limits."""
 
-from ttikit.analysis.describe import leaves
+from ttikit.analysis.description import leaves
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
 

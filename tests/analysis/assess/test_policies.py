@@ -9,7 +9,7 @@ from policy_choices import CHOICES, QUICK, STRONG, scenario
 
 import ttikit
 from ttikit import Scenario
-from ttikit.analysis.assess import checking
+from ttikit.analysis.assess import cross_checks
 
 each_choice = pytest.mark.parametrize(("base", "key", "worse", "better"), CHOICES.values(), ids=CHOICES)
 
@@ -33,7 +33,7 @@ def test_assess_comparisons_and_sweeps_all_see_the_choice(base, key, worse, bett
 @pytest.mark.parametrize("name", list(CHOICES)[:4])
 def test_solve_and_sensitivity_see_it_and_run_no_other_model(name, monkeypatch):
     base, key, worse, better = CHOICES[name]
-    monkeypatch.setattr(checking.registry, "get", only("renewal", checking.registry.get))
+    monkeypatch.setattr(cross_checks.registry, "get", only("renewal", cross_checks.registry.get))
     ranked = ttikit.sensitivity("assess", {key: (worse, better)}, scenario(base), samples=4, seed=1).tables[
         "sensitivity"
     ]
@@ -53,7 +53,7 @@ def only(allowed, get):
 
 
 def test_solving_for_risk_runs_the_simulator_alone(monkeypatch):
-    monkeypatch.setattr(checking.registry, "get", only("outbreak", checking.registry.get))
+    monkeypatch.setattr(cross_checks.registry, "get", only("outbreak", cross_checks.registry.get))
     found = ttikit.solve("assess", "programme.test_uptake", {"p_large_outbreak": 0.2}, scenario(), seed=1).summary
     assert 0.6 < found["value"] < 1
 

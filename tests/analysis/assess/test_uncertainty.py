@@ -6,7 +6,7 @@ from scipy import special
 
 import ttikit
 from ttikit import InputError, Scenario
-from ttikit.analysis.assess.drawing_inputs import Draws
+from ttikit.analysis.assess.input_draws import Draws
 from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.starting_scenarios import starting_scenario
 

@@ -9,7 +9,7 @@ import pytest
 
 import ttikit
 from ttikit import InputError
-from ttikit.analysis.explore import evaluating
+from ttikit.analysis.explore import evaluation
 from ttikit.report.output import as_report
 
 GRID = {"compliance": "0.5:1:3", "test_delay": [0, 1.5]}
@@ -86,8 +86,8 @@ def test_a_torn_checkpoint_resumes_without_redoing_points(tmp_path, monkeypatch)
     whole = ttikit.sweep("delve", GRID, checkpoint=path)
     lines = path.read_text().splitlines(keepends=True)
     path.write_text("".join(lines[:5]) + lines[5][:20])
-    redone, evaluate = [], evaluating.evaluate_point
-    monkeypatch.setattr(evaluating, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
+    redone, evaluate = [], evaluation.evaluate_point
+    monkeypatch.setattr(evaluation, "evaluate_point", lambda *args: redone.append(args[1]) or evaluate(*args))
     assert ttikit.sweep("delve", GRID, checkpoint=path).to_json() == whole.to_json()
     assert redone == [4, 5]
     assert path.read_text() == "".join(lines)

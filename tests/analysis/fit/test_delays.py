@@ -6,9 +6,9 @@ from fit_samples import delay_coverage, delay_windows
 from scipy import integrate, stats
 
 import ttikit
-from ttikit.analysis.fit.censored import Observed, Windows
 from ttikit.analysis.fit.config import DelaySource
-from ttikit.analysis.fit.delays import fit_delay
+from ttikit.analysis.fit.delays.estimate import fit_delay
+from ttikit.analysis.fit.delays.likelihood import Observed, Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 from ttikit.core.errors import InputError

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ttikit.analysis.assess.doubting import Doubt
 from ttikit.analysis.assess.headline import Headline
+from ttikit.analysis.assess.uncertainty import Doubt
 from ttikit.core import wording
 from ttikit.core.errors import InputError
 from ttikit.core.simulation.intervals import wilson

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from statistics import median
 from typing import Any, NamedTuple
 
-from ttikit.analysis.assess.checking import ModelRun
-from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS, forward_of
+from ttikit.analysis.assess.cross_checks import ModelRun
 from ttikit.analysis.assess.outputs import ACROSS_MODELS, ALWAYS, FROM_RENEWAL
+from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, forward_of
 from ttikit.core import wording
 from ttikit.scenario.schema import Scenario
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ttikit.analysis.assess.choosing import RISK_MODELS
+from ttikit.analysis.assess.selection import RISK_MODELS
 from ttikit.core.errors import InputError
 from ttikit.models.renewal.estimates import estimate
 from ttikit.scenario.baseline import baseline_of

@@ -9,7 +9,7 @@ import numpy as np
 from ttikit.analysis.explore.points import MAX_POINTS, Points, range_from
 from ttikit.analysis.explore.subject import Subject
 from ttikit.analysis.explore.sweep import collect
-from ttikit.analysis.run import ParameterSource
+from ttikit.analysis.runner import ParameterSource
 from ttikit.core.arrays import Floats
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result

@@ -7,11 +7,11 @@ from typing import Any, Self, get_origin
 
 from pydantic.fields import FieldInfo
 
-from ttikit.analysis.assess.assessing import assessment
-from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS, chosen_models, forward_of
+from ttikit.analysis.assess.assessment import assessment
 from ttikit.analysis.assess.outputs import FROM_DRAWS, FROM_SIMULATED_DRAWS, FROM_SIMULATION, OUTPUTS
-from ttikit.analysis.describe import leaves
-from ttikit.analysis.run import ParameterSource, evaluate, gather
+from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, chosen_models, forward_of
+from ttikit.analysis.description import leaves
+from ttikit.analysis.runner import ParameterSource, evaluate, gather
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.errors import InputError, suggest
 from ttikit.core.parameters.base import BaseParameters, ModelParameters, fields_of, plain, value_at

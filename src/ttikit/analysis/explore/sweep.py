@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from ttikit.analysis.assess.assumptions import merged_notes
-from ttikit.analysis.assess.choosing import LEAD, RISK_MODELS
-from ttikit.analysis.describe import leaves
+from ttikit.analysis.assess.selection import LEAD, RISK_MODELS
+from ttikit.analysis.description import leaves
 from ttikit.analysis.explore.checkpoint import Checkpoint, Record, stored_inputs
 from ttikit.analysis.explore.corrections import correction_warnings
-from ttikit.analysis.explore.evaluating import evaluate_points
+from ttikit.analysis.explore.evaluation import evaluate_points
 from ttikit.analysis.explore.points import Points, points_from
 from ttikit.analysis.explore.subject import Subject, outputs_of
-from ttikit.analysis.run import ParameterSource
+from ttikit.analysis.runner import ParameterSource
 from ttikit.core import progress
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import plain

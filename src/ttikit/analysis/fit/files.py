@@ -6,18 +6,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Config
-from ttikit.analysis.fit.delays import FEWEST_ROWS, FittedDelay, UnboundedDelayError, fit_delay, from_study
-from ttikit.analysis.fit.figures import Known, set_direct, with_range
+from ttikit.analysis.fit.dashboard.figures import Known, set_direct, with_range
+from ttikit.analysis.fit.delays.estimate import FEWEST_ROWS, FittedDelay, UnboundedDelayError, fit_delay, from_study
+from ttikit.analysis.fit.delays.likelihood import Windows
+from ttikit.analysis.fit.delays.transmission import fit_transmission
+from ttikit.analysis.fit.delays.windows import on_one_calendar
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import LEAST_RT, DatedCases, by_days_ago, from_dates
 from ttikit.analysis.fit.line_lists.delay_rows import read_windows
 from ttikit.analysis.fit.line_lists.onsets import dated_onsets
 from ttikit.analysis.fit.line_lists.tree import Tree, read_tree
 from ttikit.analysis.fit.links import fit_spread
-from ttikit.analysis.fit.timings import on_one_calendar
-from ttikit.analysis.fit.transmission import fit_transmission
 from ttikit.core import progress
 from ttikit.core.arrays import Bools, floats
 from ttikit.core.distributions.delay import Delay

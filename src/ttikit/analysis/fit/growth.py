@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ttikit.analysis.fit.figures import Known
+from ttikit.analysis.fit.dashboard.figures import Known
 from ttikit.analysis.fit.findings import Findings, central_95
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.distributions.families import Distribution

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ttikit.analysis.fit.delays import FEWEST_ROWS
+from ttikit.analysis.fit.delays.estimate import FEWEST_ROWS
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.tree import Tree
 from ttikit.analysis.fit.offspring import K_RANGE, fitted_spread, log_chances, share_causing_most

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Config
-from ttikit.analysis.fit.delays import FEWEST_ROWS, FittedDelay, fit_delay
-from ttikit.analysis.fit.figures import Known
+from ttikit.analysis.fit.dashboard.figures import Known
+from ttikit.analysis.fit.dashboard.solver import RATES
+from ttikit.analysis.fit.delays.estimate import FEWEST_ROWS, FittedDelay, fit_delay
+from ttikit.analysis.fit.delays.likelihood import Windows
+from ttikit.analysis.fit.delays.windows import cut_off_of, usable
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.growth import DatedCases, by_days_ago
-from ttikit.analysis.fit.matching import RATES
-from ttikit.analysis.fit.timings import cut_off_of, usable
 from ttikit.core.arrays import Bools, floats
 from ttikit.core.simulation.intervals import Z, wilson
 from ttikit.core.wording import plural, row_list

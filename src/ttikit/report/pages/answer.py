@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ttikit.analysis.assess.choosing import LEAD
 from ttikit.analysis.assess.outputs import COSTS, OUTPUTS
+from ttikit.analysis.assess.selection import LEAD
 from ttikit.core import wording
 from ttikit.core.result import Result, records
 from ttikit.models.renewal.presentation import NO_FORECAST, pace

@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from ttikit.analysis.assess.choosing import LEAD, forward_of, quick_models
 from ttikit.analysis.assess.outputs import COSTS
+from ttikit.analysis.assess.selection import LEAD, forward_of, quick_models
 from ttikit.core import wording
 from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ttikit.analysis.assess.comparison.paired_draws import LEAST_CLEAR
 from ttikit.analysis.assess.outputs import OUTPUTS
-from ttikit.analysis.assess.pairing import LEAST_CLEAR
 from ttikit.core import wording
 from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result

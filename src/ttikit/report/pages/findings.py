@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ttikit.analysis.assess.likeness import unlike_keys
-from ttikit.analysis.assess.pairing import LEAST_CLEAR
+from ttikit.analysis.assess.comparison.likeness import unlike_keys
+from ttikit.analysis.assess.comparison.paired_draws import LEAST_CLEAR
 from ttikit.core import wording
 from ttikit.report.pages.clusters import OVERALL_RISK
 from ttikit.report.pages.options import Options, Row

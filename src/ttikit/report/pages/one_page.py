@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ttikit.analysis.assess.nudging import most_telling
+from ttikit.analysis.assess.local_sensitivity import most_telling
 from ttikit.analysis.assess.outputs import OUTPUTS
 from ttikit.core import wording
 from ttikit.core.charts import Chart

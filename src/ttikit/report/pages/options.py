@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from ttikit.analysis.assess.clusters import has_few_cases
-from ttikit.analysis.assess.likeness import unlike_keys
-from ttikit.analysis.assess.pairing import LEAST_CLEAR
+from ttikit.analysis.assess.comparison.likeness import unlike_keys
+from ttikit.analysis.assess.comparison.paired_draws import LEAST_CLEAR
 from ttikit.core import wording
 from ttikit.core.result import Result, records
 from ttikit.report.pages import clusters

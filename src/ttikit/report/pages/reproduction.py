@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ttikit.analysis.reproduce import Found, figure_names, publications, reproduced
+from ttikit.analysis.reproduction import Found, figure_names, publications, reproduced
 from ttikit.analysis.studies.catalogue import STUDIES
 from ttikit.core import wording
 from ttikit.core.errors import InputError

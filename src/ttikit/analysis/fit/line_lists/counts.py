@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Windows
+from ttikit.analysis.fit.delays.likelihood import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.persons import identifier_columns
 from ttikit.core.arrays import Floats, floats

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Windows
+from ttikit.analysis.fit.delays.likelihood import Windows
+from ttikit.analysis.fit.delays.windows import AsOf, Place, are_dates, cut_off_of, spans_of, usable
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists import persons
 from ttikit.analysis.fit.line_lists.counts import people_in
 from ttikit.analysis.fit.line_lists.tables import read_people
-from ttikit.analysis.fit.timings import AsOf, Place, are_dates, cut_off_of, spans_of, usable
 from ttikit.core.arrays import Bools, Floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import row_list

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Windows
+from ttikit.analysis.fit.delays.likelihood import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.tables import names_in
 from ttikit.core.arrays import Bools, Floats, Ints

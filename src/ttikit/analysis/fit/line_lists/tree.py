@@ -5,14 +5,14 @@ from itertools import permutations
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Windows
 from ttikit.analysis.fit.config import Imported, Links
-from ttikit.analysis.fit.delays import FEWEST_ROWS
+from ttikit.analysis.fit.delays.estimate import FEWEST_ROWS
+from ttikit.analysis.fit.delays.likelihood import Windows
+from ttikit.analysis.fit.delays.windows import AsOf, are_dates, cut_off_of, spans_of, usable
 from ttikit.analysis.fit.findings import Findings
 from ttikit.analysis.fit.line_lists.imports import Imports, imports_in
 from ttikit.analysis.fit.line_lists.pairs import read_pairs
 from ttikit.analysis.fit.line_lists.tables import names_in, read_people
-from ttikit.analysis.fit.timings import AsOf, are_dates, cut_off_of, spans_of, usable
 from ttikit.core.arrays import Bools, Floats, Ints, floats
 from ttikit.core.errors import InputError
 from ttikit.core.wording import plural, row_list

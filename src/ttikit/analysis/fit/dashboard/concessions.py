@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ttikit.analysis.fit.figures import Known
+from ttikit.analysis.fit.dashboard.figures import Known
+from ttikit.analysis.fit.dashboard.solver import CONTACTS, COVERAGE, RATES
 from ttikit.analysis.fit.findings import Findings
-from ttikit.analysis.fit.matching import CONTACTS, COVERAGE, RATES
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.parameters.base import fields_of, plain, value_at
 from ttikit.scenario.file_text import toml_value

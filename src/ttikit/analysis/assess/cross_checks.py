@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from ttikit.analysis.assess.choosing import forward_of
+from ttikit.analysis.assess.selection import forward_of
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import plain, value_at
 from ttikit.core.result import Result

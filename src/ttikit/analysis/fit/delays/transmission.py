@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ttikit.analysis.fit.delays import FittedDelay
+from ttikit.analysis.fit.delays.estimate import FittedDelay
 from ttikit.analysis.fit.findings import Findings, central_95
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import Adjusted, Distribution, Gamma

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ttikit.analysis.fit.concessions import OF_TESTING, OF_TRACING, shows
-from ttikit.analysis.fit.figures import Known
+from ttikit.analysis.fit.dashboard.concessions import OF_TESTING, OF_TRACING, shows
+from ttikit.analysis.fit.dashboard.figures import Known
 from ttikit.analysis.fit.findings import Findings
 from ttikit.core import wording
 from ttikit.core.arrays import Floats, floats

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Windows
+from ttikit.analysis.fit.delays.likelihood import Windows
 from ttikit.analysis.fit.findings import Findings
 from ttikit.core.arrays import Bools, Floats, floats
 from ttikit.core.errors import InputError

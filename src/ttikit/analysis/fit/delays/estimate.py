@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttikit.analysis.fit.censored import Fit, Observed, Windows, fitted
+from ttikit.analysis.fit.delays.likelihood import Fit, Observed, Windows, fitted
 from ttikit.analysis.fit.findings import ASSUMED_MARGIN, Findings
 from ttikit.core.arrays import Floats
 from ttikit.core.distributions.delay import Delay, fixed

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ttikit.analysis.assess.assessing import assess
+from ttikit.analysis.assess.assessment import assess
 from ttikit.analysis.assess.assumptions import merged_notes
-from ttikit.analysis.assess.choosing import ScenarioSource, as_scenario, chosen_models
+from ttikit.analysis.assess.comparison.paired_draws import Paired
 from ttikit.analysis.assess.outputs import ACROSS_MODELS, OUTPUTS
-from ttikit.analysis.assess.pairing import Paired
 from ttikit.analysis.assess.precision import with_enough_outbreaks
+from ttikit.analysis.assess.selection import ScenarioSource, as_scenario, chosen_models
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result, records
 from ttikit.core.simulation.threads import seed_or_new

@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from ttikit.analysis.assess.choosing import ScenarioSource
-from ttikit.analysis.fit import capacity
-from ttikit.analysis.fit.concessions import switch_on
+from ttikit.analysis.assess.selection import ScenarioSource
 from ttikit.analysis.fit.config import Config, load_config
-from ttikit.analysis.fit.dashboard import Solving
-from ttikit.analysis.fit.figures import Known, known, set_direct, with_implied
+from ttikit.analysis.fit.dashboard import capacity
+from ttikit.analysis.fit.dashboard.concessions import switch_on
+from ttikit.analysis.fit.dashboard.derived_keys import Solving
+from ttikit.analysis.fit.dashboard.figures import Known, known, set_direct, with_implied
+from ttikit.analysis.fit.dashboard.solver import COVERAGE, ILLNESS, INFECTIONS, R0
 from ttikit.analysis.fit.files import with_files
 from ttikit.analysis.fit.findings import Findings, central_95
-from ttikit.analysis.fit.matching import COVERAGE, ILLNESS, INFECTIONS, R0
-from ttikit.analysis.fit.starting import base_of, label_the_rest, with_draws, with_provenance
+from ttikit.analysis.fit.starting_scenario import base_of, label_the_rest, with_draws, with_provenance
 from ttikit.core import wording
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.errors import InputError

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable, Sequence
 from statistics import mean
 
-from ttikit.analysis.assess import clusters, costing, levers
+from ttikit.analysis.assess import clusters, levers
+from ttikit.analysis.assess import costs as costing
 from ttikit.analysis.assess.assumptions import assumed_note, assumptions, timing_table
-from ttikit.analysis.assess.checking import Completeness, ModelRun, averted_untraced, left_out, model_row, run_model
-from ttikit.analysis.assess.choosing import LEAD, ScenarioSource, as_scenario, chosen_models, forward_of, quick_models
-from ttikit.analysis.assess.doubting import Doubt
+from ttikit.analysis.assess.cross_checks import Completeness, ModelRun, averted_untraced, left_out, model_row, run_model
 from ttikit.analysis.assess.headline import headline_of, plain_median
 from ttikit.analysis.assess.precision import with_enough_outbreaks
+from ttikit.analysis.assess.selection import LEAD, ScenarioSource, as_scenario, chosen_models, forward_of, quick_models
+from ttikit.analysis.assess.uncertainty import Doubt
 from ttikit.core.distributions.curve import curve_notes
 from ttikit.core.errors import CannotRepresentError
 from ttikit.core.parameters.base import unused_warnings

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ttikit.analysis.assess.doubting import explained, quantiles
-from ttikit.analysis.assess.likeness import unlike_keys
+from ttikit.analysis.assess.comparison.likeness import unlike_keys
+from ttikit.analysis.assess.uncertainty import explained, quantiles
 from ttikit.core import wording
 from ttikit.core.arrays import Floats
 from ttikit.core.result import Result, TableSource, records

@@ -9,7 +9,7 @@ import numpy as np
 
 from ttikit.analysis.explore.points import range_from
 from ttikit.analysis.explore.subject import Subject, outputs_of
-from ttikit.analysis.run import ParameterSource
+from ttikit.analysis.runner import ParameterSource
 from ttikit.core import progress
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.fields import bounds_of, unit_of

@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ttikit.analysis.assess.choosing import ScenarioSource, as_scenario
-from ttikit.analysis.assess.drawing_inputs import Draws
+from ttikit.analysis.assess.input_draws import Draws
 from ttikit.analysis.assess.normal_scores import scores_of
+from ttikit.analysis.assess.selection import ScenarioSource, as_scenario
 from ttikit.analysis.fit.config import Figure
 from ttikit.analysis.fit.findings import Findings, Source
 from ttikit.core.parameters.base import plain, value_at

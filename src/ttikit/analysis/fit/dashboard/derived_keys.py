@@ -5,11 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ttikit.analysis.assess.drawing_inputs import Draws
-from ttikit.analysis.fit.concessions import concessions, described, is_assumed
-from ttikit.analysis.fit.figures import DASHBOARD, Known
-from ttikit.analysis.fit.findings import Findings, central_95
-from ttikit.analysis.fit.matching import (
+from ttikit.analysis.assess.input_draws import Draws
+from ttikit.analysis.fit.dashboard.concessions import concessions, described, is_assumed
+from ttikit.analysis.fit.dashboard.figures import DASHBOARD, Known
+from ttikit.analysis.fit.dashboard.solver import (
     CONTACTS,
     COVERAGE,
     ILLNESS,
@@ -26,6 +25,7 @@ from ttikit.analysis.fit.matching import (
     spare_figures,
     with_size,
 )
+from ttikit.analysis.fit.findings import Findings, central_95
 from ttikit.core import progress, wording
 from ttikit.core.arrays import floats
 from ttikit.core.errors import InputError

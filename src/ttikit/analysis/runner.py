@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ttikit.analysis.assess.choosing import as_scenario, forward_of
+from ttikit.analysis.assess.selection import as_scenario, forward_of
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import BaseParameters
 from ttikit.core.parameters.origins import origins

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from ttikit.analysis.fit.config import Figure, is_share
+from ttikit.analysis.fit.dashboard.solver import COVERAGE, RATES
 from ttikit.analysis.fit.findings import ASSUMED_MARGIN, Findings
-from ttikit.analysis.fit.matching import COVERAGE, RATES
 from ttikit.core.arrays import Floats
 from ttikit.scenario.provenance import ASSUMED_RANGE, How
 from ttikit.scenario.schema import Scenario

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ttikit.analysis.assess import costing
-from ttikit.analysis.assess.drawing_inputs import Draws
+from ttikit.analysis.assess import costs
+from ttikit.analysis.assess.input_draws import Draws
 from ttikit.analysis.assess.outputs import IN_DOUBT
 from ttikit.core import progress, wording
 from ttikit.core.arrays import Floats, floats
@@ -67,7 +67,7 @@ class Doubt:
         scenario = found.ample.scenario
         values = found.summary() | {"r_tti": found.r, "averted_tracing": found.averted - found.averted_untraced}
         if scenario.costs.has_prices:
-            values |= costing.cost(scenario, values).summary
+            values |= costs.cost(scenario, values).summary
         if outlook := outlook_of(found):
             values |= outlook.summary()
             if scenario.programme.is_limited and values["overwhelmed_on_day"] is None:

@@ -1,0 +1,1 @@
+"""Several programmes as options, compared on the same draws."""

@@ -1,0 +1,1 @@
+"""Delays and the timing of transmission, from dates known only to a window."""
