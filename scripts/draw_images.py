@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 import ttikit
-from ttikit.report.drawing import render
-from ttikit.report.pages.choosing import page_for
+from ttikit.report.pages.dispatch import page_for
+from ttikit.report.plots import render
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "tests"))

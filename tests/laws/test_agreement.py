@@ -13,8 +13,8 @@ from ttikit import Scenario
 from ttikit.core import wording
 from ttikit.report import html as pages
 from ttikit.report.output import charts_of
-from ttikit.report.pages.choosing import page_for
-from ttikit.report.pages.one_page import brief_for
+from ttikit.report.pages.dispatch import page_for
+from ttikit.report.pages.programmes.one_page import brief_for
 from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.starting_scenarios import starting_scenario
 

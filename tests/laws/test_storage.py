@@ -14,8 +14,8 @@ from ttikit.analysis.assess.input_draws import Draws
 from ttikit.analysis.explore import evaluation
 from ttikit.core.parameters.base import plain
 from ttikit.models import registry
-from ttikit.report import exporting
-from ttikit.report.pages import choosing
+from ttikit.report import exports
+from ttikit.report.pages import dispatch
 from ttikit.scenario.uncertainty import variable_fields
 from ttikit.web import scenario_values
 
@@ -26,7 +26,7 @@ SAMPLES = [(commit, name) for commit, samples in SHOWN.items() for name in sampl
 
 
 def test_there_is_a_sample_of_every_kind_of_result():
-    kinds = {*choosing._PAGES, *registry.NAMES, "assess"}
+    kinds = {*dispatch._PAGES, *registry.NAMES, "assess"}
     for commit, lacking in (("8c52977", {"fit", "renewal"}), ("8e5a64d", set())):
         assert {ttikit.load(FROZEN / commit / f"{name}.json").model for name in SHOWN[commit]} == kinds - lacking
 
@@ -39,7 +39,7 @@ def test_a_stored_result_loads_prints_draws_and_saves(commit, name, tmp_path):
     assert set(shown["figures"]) <= set(result.figures)
     # The first release could not give one figure, so it had no default.
     assert commit == "8c52977" or shown["figures"][:1] == list(result.figures[:1])
-    assert list(exporting.one_table(result, None)) == shown["default_table"]
+    assert list(exports.one_table(result, None)) == shown["default_table"]
     endings = ["json", "html", "csv", "xlsx", "parquet", *["svg"] * bool(result.figures), *["toml"] * (name == "fit")]
     for ending in endings:
         result.save(tmp_path / f"again.{ending}")
@@ -78,7 +78,7 @@ def test_a_fault_in_a_page_is_not_blamed_on_the_file(saved_by, tmp_path, monkeyp
     path = FROZEN / "8e5a64d" / "compare.json"
     if saved_by == "this release":
         ttikit.load(path).save(path := tmp_path / "new.json")
-    monkeypatch.setitem(choosing._PAGES, "compare", lambda _: {}["weeks"])
+    monkeypatch.setitem(dispatch._PAGES, "compare", lambda _: {}["weeks"])
     with pytest.raises(KeyError, match="fault in ttikit"):
         repr(ttikit.load(path))
 

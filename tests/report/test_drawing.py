@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ttikit.core.charts import Chart, Panel, Series
-from ttikit.report.drawing import render, titled_figure
+from ttikit.report.plots import render, titled_figure
 
 
 @pytest.mark.parametrize("sentences", [1, 30])

@@ -7,7 +7,7 @@ from visiting import FEW, MARKUP, fits_a_phone
 import ttikit
 from ttikit.analysis.fit.config import load_config
 from ttikit.analysis.fit.example import outbreak_files
-from ttikit.web.fit_form import config_from
+from ttikit.web.tabs.fit_form import config_from
 
 pytestmark = pytest.mark.xdist_group("web")
 COUNTY = {

@@ -62,7 +62,7 @@ def assess(
     from ttikit.analysis.assess.comparison.options import named_scenario
     from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, as_scenario, chosen_models
     from ttikit.core.simulation.caching import is_compiled
-    from ttikit.report.pages.one_page import check_size
+    from ttikit.report.pages.programmes.one_page import check_size
 
     def work() -> ttikit.Result:
         changes = changes_from(settings)

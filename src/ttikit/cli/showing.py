@@ -99,7 +99,7 @@ class Destination:
     def deliver(self, work: Callable[[], "Result"], checkpoint: Path | None = None) -> "Result":
         """`work` reads all its inputs itself, so that any that would be saved over is refused."""
         from ttikit.reading import overwrite_guard
-        from ttikit.report import exporting, output
+        from ttikit.report import exports, output
 
         if checkpoint and any(
             path and overwrite_guard.same_file(checkpoint, path) for path in (self.output, self.report)
@@ -109,7 +109,7 @@ class Destination:
             result = work()
             overwrite_guard.refuse_any_clash()
         if self.table:
-            exporting.one_table(result, self.table)
+            exports.one_table(result, self.table)
         saves = []
         for path in self._paths:
             table = self.table if output.holds_one_table(path) else None
@@ -123,10 +123,10 @@ class Destination:
         if self.form is not Format.table or self.table:
             return
         from ttikit.report import terminal
-        from ttikit.report.pages import choosing
+        from ttikit.report.pages import dispatch
 
         try:
-            page = choosing.page_for(quick(), brief=True)
+            page = dispatch.page_for(quick(), brief=True)
         except InputError:  # The full run will say why, or do without it.
             return
         with clock.wiped():
@@ -154,26 +154,26 @@ class Destination:
             raise InputError(" ".join(problems))
 
     def _show(self, result: "Result") -> None:
-        from ttikit.report import exporting
+        from ttikit.report import exports
 
         if self.form is Format.json:
             _print_data(result.to_json() + "\n")
         elif self.form is Format.csv:
-            _print_data(exporting.csv_text(exporting.one_table(result, self.table)))
+            _print_data(exports.csv_text(exports.one_table(result, self.table)))
             for note in result.notes:
                 tell(f"Note: {note}")
         else:
             self._print(result)
 
     def _print(self, result: "Result") -> None:
-        from ttikit.report import exporting, layout, terminal
-        from ttikit.report.pages import choosing
+        from ttikit.report import exports, layout, terminal
+        from ttikit.report.pages import dispatch
 
         if self.table:
-            grid = layout.grid_of(exporting.one_table(result, self.table))
+            grid = layout.grid_of(exports.one_table(result, self.table))
             page = layout.Page(self.table, (), [layout.Section("", grids=[grid], brief=True)])
         else:
-            page = choosing.page_for(result, brief=True)
+            page = dispatch.page_for(result, brief=True)
         terminal.print_page(_console(), page, result, self._printed)
 
 

@@ -12,11 +12,11 @@ from ttikit.report.layout import Page, Section
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-    from ttikit.report.pages.one_page import Brief
+    from ttikit.report.pages.programmes.one_page import Brief
 
 
 def _image_source(chart: Chart) -> str:
-    from ttikit.report.drawing import render
+    from ttikit.report.plots import render
 
     return "data:image/svg+xml;base64," + base64.b64encode(render(chart, "svg")).decode()
 

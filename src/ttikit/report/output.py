@@ -14,9 +14,9 @@ from ttikit.core.code_pages import fitted
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result
 from ttikit.core.writing import atomically, write_csv, write_text
-from ttikit.report import exporting, html
-from ttikit.report.pages.choosing import page_for
-from ttikit.report.pages.one_page import brief_for
+from ttikit.report import exports, html
+from ttikit.report.pages.dispatch import page_for
+from ttikit.report.pages.programmes.one_page import brief_for
 from ttikit.report.terminal import print_page
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def chart_of(result: Result, name: str | None) -> Chart:
 
 
 def figure_of(result: Result, name: str | None) -> "Figure":
-    from ttikit.report.drawing import titled_figure
+    from ttikit.report.plots import titled_figure
 
     return titled_figure(chart_of(result, name))
 
@@ -98,7 +98,7 @@ def save(
     if suffix == ".html":
         write_text(path, as_brief(result) if brief else as_report(result))
     elif suffix in PICTURE_SUFFIXES:
-        from ttikit.report.drawing import render
+        from ttikit.report.plots import render
 
         picture = render(chart_of(result, figure), suffix[1:], titled=True)
         with atomically(path) as draft:
@@ -108,10 +108,10 @@ def save(
     elif suffix == ".json":
         write_text(path, result.to_json() + "\n")
     elif suffix == ".csv":
-        write_csv(path, exporting.csv_text(exporting.one_table(result, table)))
+        write_csv(path, exports.csv_text(exports.one_table(result, table)))
     else:
         with atomically(path) as draft:
             if suffix == ".xlsx":
-                draft.write_bytes(exporting.workbook_bytes(result))
+                draft.write_bytes(exports.workbook_bytes(result))
             else:
-                exporting.write_parquet(exporting.one_table(result, table), draft)
+                exports.write_parquet(exports.one_table(result, table), draft)

@@ -13,8 +13,9 @@ from starlette.routing import Mount
 
 from ttikit.core.errors import InputError
 from ttikit.report.html import stylesheet
-from ttikit.web import assess_tab, compare_tab, evaluate_tab, explore_tab, fit_tab, limits, uploads
+from ttikit.web import limits, uploads
 from ttikit.web.guards import LOOPBACK, guarded
+from ttikit.web.tabs import assess_tab, compare_tab, evaluate_tab, explore_tab, fit_tab
 
 _LARGEST_MESSAGE = 2_000_000
 
@@ -63,7 +64,7 @@ def _app() -> Starlette:
 
 def serve(host: str, port: int, open_browser: bool, tell: Callable[[str], None]) -> None:
     """Run until interrupted. Port 0 takes any free one."""
-    from ttikit.report import drawing  # noqa: F401 (loaded now, so that the first answer is quick)
+    from ttikit.report import plots  # noqa: F401 (loaded now, so that the first answer is quick)
 
     app = _app()
     try:

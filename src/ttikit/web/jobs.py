@@ -17,9 +17,9 @@ from ttikit.core.errors import InputError
 from ttikit.core.result import Result
 from ttikit.reading import files
 from ttikit.reading.parser_process import Allowance, parsing_within
-from ttikit.report import exporting, output
+from ttikit.report import exports, output
 from ttikit.report.html import render_answer, render_sections
-from ttikit.report.pages.choosing import page_for
+from ttikit.report.pages.dispatch import page_for
 from ttikit.scenario.schema import Scenario
 from ttikit.web import limits, words
 from ttikit.web.actions import in_thread
@@ -225,7 +225,7 @@ class Tab:
         """Downloads for `job.results[which]`: its report, its data, and perhaps its one-page brief."""
         result = partial(self.result, which)
         self.offer(f"{which}_report", f"ttikit-{which}.html", result, output.as_report)
-        self.offer(f"{which}_data", f"ttikit-{which}.xlsx", result, exporting.workbook_bytes)
+        self.offer(f"{which}_data", f"ttikit-{which}.xlsx", result, exports.workbook_bytes)
         if brief:
             self.offer(f"{which}_brief", f"ttikit-{which}-brief.html", result, output.as_brief)
 

@@ -13,7 +13,7 @@ from ttikit.core.result import Result
 from ttikit.core.writing import atomically, check_writable, write_csv, write_text
 from ttikit.models import registry
 from ttikit.models.interface import Reproduction
-from ttikit.report.exporting import csv_text
+from ttikit.report.exports import csv_text
 from ttikit.report.html import render_page
 from ttikit.report.layout import Grid, Page, Section, grid_of, model_name
 from ttikit.report.pages import studies
@@ -109,7 +109,7 @@ def _is_free_or_ours(path: Path) -> bool:
 
 def _write_folder(folder: Path, result: Result, found: Found) -> None:
     """`index.html`, a CSV for each table, and a PNG for each figure."""
-    from ttikit.report.drawing import render
+    from ttikit.report.plots import render
 
     for name, table in result.tables.items():
         write_csv(folder / f"{name}.csv", csv_text(table))

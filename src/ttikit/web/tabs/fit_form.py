@@ -11,7 +11,7 @@ from ttikit.analysis.fit.config import Figures, is_share
 from ttikit.core.errors import InputError
 from ttikit.reading.choices import Choices
 from ttikit.reading.reader import read_table
-from ttikit.report.pages.fitting import FIGURES
+from ttikit.report.pages.fit import FIGURES
 from ttikit.web import forms, words
 from ttikit.web.forms import Form
 

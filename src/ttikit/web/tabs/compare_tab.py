@@ -16,13 +16,13 @@ from ttikit.core.parameters.base import fields_of
 from ttikit.core.result import Result
 from ttikit.reading import files
 from ttikit.report.html import render_answer
-from ttikit.report.pages.choosing import page_for
+from ttikit.report.pages.dispatch import page_for
 from ttikit.scenario.schema import Scenario
 from ttikit.web import forms, limits, scenario_values, words
-from ttikit.web.assess_tab import AssessTab
 from ttikit.web.forms import Form
 from ttikit.web.jobs import Job, Tab, Update, UploadGroups, merged, seed_from, show
 from ttikit.web.scenario_form import PRESET
+from ttikit.web.tabs.assess_tab import AssessTab
 from ttikit.web.uploads import Uploads
 
 _INVITATION = (

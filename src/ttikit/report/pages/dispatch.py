@@ -8,11 +8,11 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.report.layout import Page, Section, assumptions, grid_of, summary_grid
 from ttikit.report.pages import cautions
-from ttikit.report.pages.accounting import periods_page
-from ttikit.report.pages.assessment import assessment_page
-from ttikit.report.pages.comparison import comparison_page
 from ttikit.report.pages.decisions import sensitivity_page, solve_page
-from ttikit.report.pages.fitting import fit_page
+from ttikit.report.pages.fit import fit_page
+from ttikit.report.pages.periods import periods_page
+from ttikit.report.pages.programmes.assessment import assessment_page
+from ttikit.report.pages.programmes.comparison import comparison_page
 from ttikit.report.pages.reproduction import reproduction_page
 from ttikit.report.pages.sweeps import sweep_page
 from ttikit.scenario.provenance import ASSUMED_R

@@ -10,11 +10,11 @@ from ttikit.core.result import Result
 from ttikit.models.interface import Output
 from ttikit.models.renewal.presentation import OUTLOOK
 from ttikit.report.layout import Grid, Page, Section, assumptions, flattened, model_name, show
-from ttikit.report.pages import clusters
-from ttikit.report.pages.answer import on_coverage
 from ttikit.report.pages.cautions import on_assumed_range
-from ttikit.report.pages.findings import lead
-from ttikit.report.pages.options import Options
+from ttikit.report.pages.programmes import clusters
+from ttikit.report.pages.programmes.answer import on_coverage
+from ttikit.report.pages.programmes.findings import lead
+from ttikit.report.pages.programmes.options import Options
 from ttikit.scenario.labels import label_of
 
 _DAILY_BURDENS = {

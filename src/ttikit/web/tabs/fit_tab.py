@@ -11,11 +11,12 @@ from ttikit.analysis.fit.runner import fit
 from ttikit.analysis.fit.scenario_file import remarks_on
 from ttikit.core.result import Result
 from ttikit.scenario.file_text import scenario_text
-from ttikit.web import fit_form, forms
-from ttikit.web.assess_tab import AssessTab
+from ttikit.web import forms
 from ttikit.web.forms import Form
 from ttikit.web.jobs import Job, Tab, Update, show
 from ttikit.web.scenario_form import PRESET
+from ttikit.web.tabs import fit_form
+from ttikit.web.tabs.assess_tab import AssessTab
 from ttikit.web.uploads import Uploads
 
 # A fit waits this long, in case the visitor is still typing.

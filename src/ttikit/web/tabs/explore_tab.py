@@ -19,9 +19,9 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.scenario.schema import Scenario
 from ttikit.web import forms, limits, scenario_values, words
-from ttikit.web.assess_tab import AssessTab
 from ttikit.web.forms import Form
 from ttikit.web.jobs import Job, Tab, Update, seed_from, show
+from ttikit.web.tabs.assess_tab import AssessTab
 from ttikit.web.uploads import Uploads
 
 _SCENARIO = "assess"

@@ -8,7 +8,7 @@ from ttikit.analysis.assess.comparison.likeness import unlike_keys
 from ttikit.analysis.assess.comparison.paired_draws import LEAST_CLEAR
 from ttikit.core import wording
 from ttikit.core.result import Result, records
-from ttikit.report.pages import clusters
+from ttikit.report.pages.programmes import clusters
 from ttikit.scenario.provenance import lacks_r
 
 Row = dict[str, Any]

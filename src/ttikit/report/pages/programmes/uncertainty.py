@@ -8,7 +8,7 @@ from ttikit.core.charts import Chart, Panel, Series
 from ttikit.core.result import Result, records
 from ttikit.models.renewal.presentation import OUTLOOK
 from ttikit.report.layout import Grid, Section, show
-from ttikit.report.pages import clusters
+from ttikit.report.pages.programmes import clusters
 from ttikit.scenario.labels import label_of, value_in_words
 from ttikit.scenario.provenance import standing_of_r
 

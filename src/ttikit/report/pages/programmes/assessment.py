@@ -11,8 +11,8 @@ from ttikit.core.result import Result
 from ttikit.models import registry
 from ttikit.models.renewal.presentation import outlook_charts
 from ttikit.report.layout import Grid, Page, Section, grid_of, model_name
-from ttikit.report.pages import clusters, doubts
-from ttikit.report.pages.answer import key_figures, lead, models_of
+from ttikit.report.pages.programmes import clusters, uncertainty
+from ttikit.report.pages.programmes.answer import key_figures, lead, models_of
 from ttikit.scenario.labels import label_of
 
 _LIMITS = (
@@ -34,7 +34,7 @@ def assessment_page(result: Result, brief: bool = False) -> Page:
     sections = [
         *(clusters.section(result) if few else ()),
         Section("What the programme stops", charts=[models_chart(result)], grids=models_grids(result), brief=True),
-        *([] if brief else [*outlook_section(result), *doubts.section(result)]),
+        *([] if brief else [*outlook_section(result), *uncertainty.section(result)]),
         *([] if brief else [improvements_section(result)]),
         *costs_section(result),
         *([] if brief or few else clusters.section(result)),

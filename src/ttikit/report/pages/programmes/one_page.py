@@ -14,9 +14,10 @@ from ttikit.core.parameters.base import plain, value_at
 from ttikit.core.result import Result
 from ttikit.models.renewal.presentation import outlook_charts
 from ttikit.report.layout import Grid, KeyFigure
-from ttikit.report.pages import answer, cautions, clusters, comparison, doubts, findings
-from ttikit.report.pages.assessment import models_chart
-from ttikit.report.pages.options import Options
+from ttikit.report.pages import cautions
+from ttikit.report.pages.programmes import answer, clusters, comparison, findings, uncertainty
+from ttikit.report.pages.programmes.assessment import models_chart
+from ttikit.report.pages.programmes.options import Options
 from ttikit.scenario.labels import label_of, pathogen_name, value_in_words
 from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.provenance import lacks_r
@@ -77,7 +78,7 @@ def _of_assessment(result: Result) -> Brief:
     said = [*cautions.on_scope(result), *answer.on_fit(result)]
     said += [*(list(clusters.sentences(result))[:2] if few else ()), *answer.effect_sentences(result)]
     said += [] if few else list(answer.outlook_sentences(result))[:2]
-    sure = doubts.which_matters(result)[:1]
+    sure = uncertainty.which_matters(result)[:1]
     if value.get("p_r_below_1") is None:
         sure = ["The inputs were taken as exact, so the real doubt is wider than any range here."]
     elif not lacks_r(inputs):
@@ -137,8 +138,8 @@ def _of_comparison(result: Result) -> Brief:
 
 def _assumptions(result: Result, inputs: Mapping[str, Any], shares: Sequence[str]) -> list[str]:
     scenario = Scenario(**inputs)
-    rows = sorted(doubts.ranked(result), key=lambda row: -max(row[share] for share in shares))
-    ranges = {row["key"]: f" (it could be {doubts.between(row)})" for row in rows[:3]}
+    rows = sorted(uncertainty.ranked(result), key=lambda row: -max(row[share] for share in shares))
+    ranges = {row["key"]: f" (it could be {uncertainty.between(row)})" for row in rows[:3]}
     try:
         keys = list(dict.fromkeys([*ranges, *(most_telling(scenario) if len(ranges) < 3 else ())]))[:3]
     except InputError:  # A saved result's survey may be gone.

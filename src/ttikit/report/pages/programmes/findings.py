@@ -6,8 +6,8 @@ from typing import Any
 from ttikit.analysis.assess.comparison.likeness import unlike_keys
 from ttikit.analysis.assess.comparison.paired_draws import LEAST_CLEAR
 from ttikit.core import wording
-from ttikit.report.pages.clusters import OVERALL_RISK
-from ttikit.report.pages.options import Options, Row
+from ttikit.report.pages.programmes.clusters import OVERALL_RISK
+from ttikit.report.pages.programmes.options import Options, Row
 from ttikit.scenario.labels import label_of
 from ttikit.scenario.provenance import lacks_r, record_of_r, standing_of_r
 

@@ -9,7 +9,8 @@ from ttikit.core import wording
 from ttikit.core.result import Result, records
 from ttikit.models.renewal.presentation import NO_FORECAST, pace
 from ttikit.report.layout import KeyFigure
-from ttikit.report.pages import cautions, clusters, doubts
+from ttikit.report.pages import cautions
+from ttikit.report.pages.programmes import clusters, uncertainty
 from ttikit.scenario.pathogens.practice import AMBITIOUS_COVERAGE
 from ttikit.scenario.provenance import lacks_r, standing_of_r, starting_r
 
@@ -163,7 +164,7 @@ def lead(result: Result) -> list[str]:
         *workload_sentences(result),
         *outlook_sentences(result),
         *clusters.risk_sentences(result),
-        *doubts.which_matters(result)[:1],
+        *uncertainty.which_matters(result)[:1],
         premises(result),
     ]
 

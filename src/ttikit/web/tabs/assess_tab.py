@@ -15,8 +15,8 @@ from ttikit.core.parameters.base import plain
 from ttikit.core.result import Result
 from ttikit.report.html import render_answer, render_sections
 from ttikit.report.layout import Section
-from ttikit.report.pages import assessment, doubts
-from ttikit.report.pages.choosing import page_for
+from ttikit.report.pages.dispatch import page_for
+from ttikit.report.pages.programmes import assessment, uncertainty
 from ttikit.scenario.file_text import scenario_text
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.uncertainty import DRAWS
@@ -98,7 +98,7 @@ class AssessTab:
         yield {"regions": {"leaks": _shared_charts("Where transmission leaks", fast, simulated=False)}}
         full = job.results["assess"] = assess(scenario, seed=seed)
         yield from _overview(full)
-        yield {"regions": {"doubts": render_sections(doubts.section(full))}}
+        yield {"regions": {"doubts": render_sections(uncertainty.section(full))}}
         yield {"regions": {"outbreaks": _shared_charts("Simulated outbreaks", full, simulated=True)}}
 
 

@@ -1,0 +1,1 @@
+"""The pages for an assessment and a comparison, and the brief of each."""
