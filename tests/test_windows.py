@@ -17,7 +17,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import ttikit
-from ttikit.cli import showing
+from ttikit.cli import output
 from ttikit.cli.app import main
 from ttikit.core.code_pages import fitted
 from ttikit.core.errors import missing_extra
@@ -122,7 +122,7 @@ def test_checkpoints_and_json_have_no_mark_and_a_sweep_resumes(cli):
 
 
 def test_a_missing_drive_is_named(cli, monkeypatch):
-    monkeypatch.setattr("ttikit.core.writing.Path", lambda _: PureWindowsPath(r"Q:\results\out.csv"))
+    monkeypatch.setattr("ttikit.core.atomic_files.Path", lambda _: PureWindowsPath(r"Q:\results\out.csv"))
     done = cli(*ASSESS, "--output", r"Q:\results\out.csv")
     assert done.code == 2
     assert "the drive Q: is missing" in done.err
@@ -228,8 +228,8 @@ def test_suggested_commands_use_double_quotes(cli):
     [("\\", r"C:\data\a.toml", r"C:\data\a.toml"), ("\\", r"\\nas\c$\a b", r'"\\nas\c$\a b"'), ("/", "$a", "'$a'")],
 )
 def test_a_suggested_path_suits_the_shell(monkeypatch, separator, path, shown):
-    monkeypatch.setattr(showing, "os", SimpleNamespace(sep=separator))
-    assert showing.quoted(PureWindowsPath(path)) == shown
+    monkeypatch.setattr(output, "os", SimpleNamespace(sep=separator))
+    assert output.quoted(PureWindowsPath(path)) == shown
 
 
 def test_the_manuals_commands_use_no_single_quotes():

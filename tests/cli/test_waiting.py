@@ -7,15 +7,15 @@ import ttikit
 from ttikit import Scenario
 from ttikit.analysis.assess.precision import with_enough_outbreaks
 from ttikit.analysis.explore import sweep
-from ttikit.cli import waiting
-from ttikit.core.simulation import caching
+from ttikit.cli import messages
+from ttikit.core.simulation import kernel_cache
 
 
 def test_before_the_simulators_are_compiled_the_answer_comes_first_and_once(cli, monkeypatch, capsys):
     arguments = ("assess", "--seed", 1, "--set", "simulation.outbreaks=50", "--set", "uncertainty=none")
     usual = cli(*arguments).out
-    assert caching.is_compiled("outbreak")
-    monkeypatch.setattr(caching, "is_compiled", lambda _: False)
+    assert kernel_cache.is_compiled("outbreak")
+    monkeypatch.setattr(kernel_cache, "is_compiled", lambda _: False)
     seen, assess = [], ttikit.assess
 
     def watched(scenario, models, **rest):
@@ -30,10 +30,10 @@ def test_before_the_simulators_are_compiled_the_answer_comes_first_and_once(cli,
 
 
 def test_slow_work_that_reports_nothing_is_counted_in_seconds_and_wiped(monkeypatch, capsys):
-    monkeypatch.setattr(waiting, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(messages, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     shown = ""
-    with waiting.counting_seconds():
+    with messages.counting_seconds():
         while "Working" not in shown:
             time.sleep(0.01)
             shown += capsys.readouterr().err

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import ttikit
+from ttikit.core.atomic_files import atomically
 from ttikit.core.result import from_json
-from ttikit.core.writing import atomically
 
 
 @pytest.fixture

@@ -14,10 +14,10 @@ import typer
 import ttikit
 from ttikit.cli import decisions, options
 from ttikit.cli.groups import spread
+from ttikit.cli.messages import TerminalProgress, counting_seconds, tell
 from ttikit.cli.options import Format, Inputs, Running, changes_from
+from ttikit.cli.output import Destination, quoted
 from ttikit.cli.own_data import fit, periods
-from ttikit.cli.showing import Destination, quoted
-from ttikit.cli.waiting import TerminalProgress, counting_seconds, tell
 from ttikit.core.code_pages import NEAREST
 from ttikit.core.errors import InputError, missing_extra
 from ttikit.core.progress import reporting_to
@@ -61,7 +61,7 @@ def assess(
     from ttikit.analysis.assess.clusters import has_few_cases
     from ttikit.analysis.assess.comparison.options import named_scenario
     from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, as_scenario, chosen_models
-    from ttikit.core.simulation.caching import is_compiled
+    from ttikit.core.simulation.kernel_cache import is_compiled
     from ttikit.report.pages.programmes.one_page import check_size
 
     def work() -> ttikit.Result:

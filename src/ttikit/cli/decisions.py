@@ -9,7 +9,7 @@ import typer
 import ttikit
 from ttikit.cli import options
 from ttikit.cli.options import Inputs, Running, changes_from
-from ttikit.cli.showing import Destination
+from ttikit.cli.output import Destination
 from ttikit.core.errors import InputError
 
 Subject = Annotated[str, typer.Argument(help="A model, or assess for a whole scenario.", metavar="MODEL")]

@@ -7,9 +7,9 @@ import typer
 
 import ttikit
 from ttikit.cli import options
+from ttikit.cli.messages import tell
 from ttikit.cli.options import Format, changes_from
-from ttikit.cli.showing import Destination, FitDestination, quoted
-from ttikit.cli.waiting import tell
+from ttikit.cli.output import Destination, FitDestination, quoted
 from ttikit.core.errors import InputError
 
 

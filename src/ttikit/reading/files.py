@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path, PurePath
 
+from ttikit.core.atomic_files import file_problem
 from ttikit.core.context import set_within
 from ttikit.core.errors import InputError
-from ttikit.core.writing import file_problem
 from ttikit.reading import memory_files, overwrite_guard
 
 MAX_FILE_BYTES = 200_000_000

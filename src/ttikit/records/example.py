@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ttikit.core.atomic_files import check_writable, write_text
 from ttikit.core.errors import InputError
-from ttikit.core.writing import check_writable, write_text
 from ttikit.records.line_lists.synthetic import MAPPING, PERIOD_DAYS, START, write_line_lists
 
 CONFIG_NAME = "records.toml"

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from ttikit.analysis.fit.scenario_file import save_scenario
+from ttikit.core.atomic_files import atomically, write_csv, write_text
 from ttikit.core.charts import Chart
 from ttikit.core.code_pages import fitted
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result
-from ttikit.core.writing import atomically, write_csv, write_text
 from ttikit.report import exports, html
 from ttikit.report.pages.dispatch import page_for
 from ttikit.report.pages.programmes.one_page import brief_for

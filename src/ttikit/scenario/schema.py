@@ -8,11 +8,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator
 
+from ttikit.core.atomic_files import write_text
 from ttikit.core.errors import InputError
 from ttikit.core.parameters import fields
 from ttikit.core.parameters.base import BaseParameters, plain
 from ttikit.core.result import check_format_version
-from ttikit.core.writing import write_text
 from ttikit.inputs.surveys.source import BUILT_IN_CONTACTS, Contacts, with_dotted_keys_folded, with_paths
 from ttikit.reading import files, memory_files
 from ttikit.reading.documents import MAX_DOCUMENT_BYTES, read_document

@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ttikit.core.atomic_files import write_text
 from ttikit.core.errors import InputError
 from ttikit.core.result import check_format_version
 from ttikit.core.simulation.threads import MAX_SEED
 from ttikit.core.version import __version__
-from ttikit.core.writing import write_text
 
 FORMAT_VERSION = 1
 _KIND = "ttikit sweep checkpoint"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ttikit.core.atomic_files import check_writable, write_text
 from ttikit.core.errors import InputError
-from ttikit.core.writing import check_writable, write_text
 
 _START, _DAYS = np.datetime64("2030-03-01"), 62
 _COUNTY = """\

@@ -4,8 +4,8 @@ import os
 from itertools import count
 from pathlib import Path
 
+from ttikit.core.atomic_files import BYTE_ORDER_MARK, check_writable, write_csv
 from ttikit.core.result import Result, records
-from ttikit.core.writing import BYTE_ORDER_MARK, check_writable, write_csv
 from ttikit.scenario.schema import Scenario
 
 

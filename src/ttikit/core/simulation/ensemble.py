@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ttikit.core.arrays import Floats, Ints
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 
 QUANTILES = {"lower": 0.05, "median": 0.5, "upper": 0.95}
 

@@ -10,7 +10,7 @@ from scipy import special
 from ttikit.core.arrays import Floats
 from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import Distribution
-from ttikit.core.simulation.compiling import rule, unsigned
+from ttikit.core.simulation.compiler import rule, unsigned
 from ttikit.core.simulation.streams import Stream, binomial, guide_to, pick_guided, substream, uniform
 
 # A table holds three runs of quantiles: the whole range, then its lowest and highest 64th in finer steps.

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ttikit.core.simulation.compiling import rule, unsigned
+from ttikit.core.simulation.compiler import rule, unsigned
 
 Stream = np.uint64
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats, Ints
-from ttikit.core.simulation.compiling import kernel, rule, unsigned
+from ttikit.core.simulation.compiler import kernel, rule, unsigned
 from ttikit.core.simulation.ensemble import add_run
 from ttikit.core.simulation.streams import Stream, substream, uniform
 from ttikit.models.davis.rules import (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 from ttikit.core.simulation.sampling import CountTable, draw, draw_at_least, draw_count
 from ttikit.core.simulation.streams import Stream, happens
 

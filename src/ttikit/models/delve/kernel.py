@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ttikit.core.arrays import Floats, Ints
-from ttikit.core.simulation.compiling import kernel, rule, unsigned
+from ttikit.core.simulation.compiler import kernel, rule, unsigned
 from ttikit.core.simulation.sampling import BinomialTable, CountTable, draw_binomial, draw_count, rounded
 from ttikit.core.simulation.streams import Stream, binomial, happens, pick, pick_among_many, substream
 from ttikit.models.delve.rules import Days, Rules, Settings

@@ -1,7 +1,7 @@
 """Outbreaks, event by event."""
 
 from ttikit.core.arrays import Floats
-from ttikit.core.simulation.compiling import kernel, rule, unsigned
+from ttikit.core.simulation.compiler import kernel, rule, unsigned
 from ttikit.core.simulation.ensemble import add_run
 from ttikit.core.simulation.streams import Stream, happens, substream
 from ttikit.models.outbreak.engine import details, events, slots

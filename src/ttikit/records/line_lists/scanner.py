@@ -12,8 +12,8 @@ from pathlib import Path, PurePath
 
 import duckdb
 
+from ttikit.core.atomic_files import file_problem
 from ttikit.core.errors import InputError
-from ttikit.core.writing import file_problem
 from ttikit.reading import files
 from ttikit.reading.choices import Choices
 from ttikit.reading.encodings import decode, detect_encoding

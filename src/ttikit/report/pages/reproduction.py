@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from ttikit.analysis.reproduction import Found, figure_names, publications, reproduced
 from ttikit.analysis.studies.catalogue import STUDIES
 from ttikit.core import wording
+from ttikit.core.atomic_files import atomically, check_writable, write_csv, write_text
 from ttikit.core.errors import InputError
 from ttikit.core.result import Result
-from ttikit.core.writing import atomically, check_writable, write_csv, write_text
 from ttikit.models import registry
 from ttikit.models.interface import Reproduction
 from ttikit.report.exports import csv_text

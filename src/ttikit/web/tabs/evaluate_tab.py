@@ -7,8 +7,8 @@ from shiny import Session, ui
 
 from ttikit.analysis.description import leaves
 from ttikit.analysis.runner import run
+from ttikit.core.atomic_files import BYTE_ORDER_MARK
 from ttikit.core.errors import InputError
-from ttikit.core.writing import BYTE_ORDER_MARK
 from ttikit.models import canna
 from ttikit.web import forms, limits
 from ttikit.web.forms import Form

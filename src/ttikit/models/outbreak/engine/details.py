@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 
 NONE = 0
 # For CONFIRM: whether the result starts isolation. Someone who tested on symptoms has already chosen.

@@ -7,7 +7,7 @@ moment's events are sorted, in a binary heap. One heap for them all would take a
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ttikit.core.simulation.compiling import rule, unsigned
+from ttikit.core.simulation.compiler import rule, unsigned
 from ttikit.models.outbreak.engine.state import Calendar, World
 from ttikit.models.outbreak.engine.structs import ENTRY, EVENT
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats, Ints
-from ttikit.core.simulation.compiling import rule, unsigned
+from ttikit.core.simulation.compiler import rule, unsigned
 from ttikit.models.outbreak.engine.structs import Array, Case, Counters, Entry, Event
 
 NEVER = math.inf

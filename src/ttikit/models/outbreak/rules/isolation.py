@@ -2,7 +2,7 @@
 
 import math
 
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 from ttikit.core.simulation.streams import Stream, happens, substream, uniform
 from ttikit.models.outbreak.engine import slots
 from ttikit.models.outbreak.engine.state import DAILY_TESTING, NEVER, TEST_TO_RELEASE, Rules

@@ -3,7 +3,7 @@
 There, each round of tracing reaches a share of everyone, so the chance that someone is left untold is a product.
 """
 
-from ttikit.core.simulation.compiling import rule, unsigned
+from ttikit.core.simulation.compiler import rule, unsigned
 from ttikit.core.simulation.streams import Stream, happens
 from ttikit.models.outbreak.engine import slots
 from ttikit.models.outbreak.engine import state as s

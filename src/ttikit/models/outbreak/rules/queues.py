@@ -6,7 +6,7 @@ service is known as it arrives.
 
 from typing import NamedTuple
 
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 from ttikit.models.outbreak.engine import state as s
 from ttikit.models.outbreak.engine.state import (
     BACKLOG,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttikit.core.distributions.families import INSTANT
-from ttikit.core.simulation.compiling import rule, unsigned
+from ttikit.core.simulation.compiler import rule, unsigned
 from ttikit.core.simulation.sampling import draw
 from ttikit.core.simulation.streams import Stream, happens, substream, uniform
 from ttikit.models.outbreak.engine import details, events, slots

@@ -3,7 +3,7 @@
 import math
 
 from ttikit.core.distributions.families import INSTANT
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 from ttikit.core.simulation.sampling import draw, rounded
 from ttikit.core.simulation.streams import Stream, happens, substream, uniform
 from ttikit.models.outbreak.engine import details, events, slots

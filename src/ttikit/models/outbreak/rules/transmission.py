@@ -1,6 +1,6 @@
 """Meetings that can infect, and the cases they make."""
 
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 from ttikit.core.simulation.sampling import draw, draw_at_least, poisson
 from ttikit.core.simulation.streams import Stream, happens, pick, substream
 from ttikit.models.outbreak.engine import details, events, slots

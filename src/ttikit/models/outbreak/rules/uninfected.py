@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ttikit.core.simulation.compiling import rule
+from ttikit.core.simulation.compiler import rule
 from ttikit.core.simulation.sampling import rounded
 from ttikit.core.simulation.streams import Stream, substream
 from ttikit.models.outbreak.engine import details, events, slots

@@ -10,7 +10,7 @@ import numpy as np
 from numba.core import event
 
 from ttikit.core import progress
-from ttikit.core.simulation.caching import cache_folder
+from ttikit.core.simulation.kernel_cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 

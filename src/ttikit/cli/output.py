@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import typer
 
+from ttikit.cli.messages import clock, counting_seconds, tell
 from ttikit.cli.options import Format, FormatOption
-from ttikit.cli.waiting import clock, counting_seconds, tell
 from ttikit.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class Destination:
         return list(filter(None, (self.output, self.report, self.brief)))
 
     def __post_init__(self) -> None:
-        from ttikit.core.writing import check_writable
+        from ttikit.core.atomic_files import check_writable
         from ttikit.reading.overwrite_guard import same_file
         from ttikit.report.output import PICTURE_SUFFIXES, checked_suffix
 

@@ -5,7 +5,7 @@ import os
 from functools import cache
 from pathlib import Path
 
-_SHARED = ("compiling.py", "ensemble.py", "sampling.py", "streams.py")
+_SHARED = ("compiler.py", "ensemble.py", "sampling.py", "streams.py")
 
 
 @cache
