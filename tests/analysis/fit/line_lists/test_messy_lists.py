@@ -160,7 +160,7 @@ def test_a_warning_quotes_no_figure_that_as_of_would_refuse(fit, edit):
 
 
 def test_a_warning_s_figure_is_the_one_that_as_of_gives(fit):
-    last = {"as_of": str(pd.read_csv(Path(__file__).parents[2] / "cases/stray-late-onset/cases.csv").onset[:169].max())}
+    last = {"as_of": str(pd.read_csv(Path(__file__).parents[3] / "cases/stray-late-onset/cases.csv").onset[:169].max())}
     mean = fit("stray-late-onset", changes=last).summary["serial_interval_mean"]
     assert warns(fit("stray-late-onset"), f"nearer {mean:.3g} days")
 
