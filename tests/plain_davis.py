@@ -14,13 +14,13 @@ def outbreak(p, rng):
     def chance(share):
         return rng.random() < share
 
-    def new_case(time, traced, told, index=False):
+    def new_case(time, traced, notified, index=False):
         onset = time + rng.lognormal(1.434065, 0.6612)
         symptomatic = not chance(p.asymptomatic_share)
         own = onset + 1 if symptomatic and chance(p.self_isolation) else inf
         if not published:
             traced = traced and chance(p.trace_adherence)
-        isolation = min(own, told if traced else inf)
+        isolation = min(own, notified if traced else inf)
         may_report = symptomatic if published and not index else own < inf
         known = (traced and (symptomatic or p.test_asymptomatic)) or (may_report and chance(p.self_report))
         result, positive, release = inf, False, inf

@@ -197,10 +197,10 @@ def test_nothing_is_lost_or_done_twice():
         assert daily[f"{queue}_demand"].sum() == daily[f"{queue}_done"].sum() + daily[f"{queue}_dropped"].sum()
 
 
-def test_ample_capacity_equals_none():
-    ample = run(tracing_capacity=10**9, test_capacity=10**9).summary
+def test_a_capacity_never_reached_equals_no_limit():
+    huge = run(tracing_capacity=10**9, test_capacity=10**9).summary
     for name in ("r_effective", "averted", "p_large_outbreak", "tests_per_case", "total_cases"):
-        assert ample[name] == pytest.approx(usual()[name], rel=1e-12)
+        assert huge[name] == pytest.approx(usual()[name], rel=1e-12)
 
 
 def test_r_climbs_to_its_no_tracing_value_as_tracers_are_outgrown():
@@ -254,7 +254,7 @@ def test_isolation_that_leaks_at_home():
     )
 
 
-# Nobody isolates on symptoms, so all that is averted is by tracing, and contacts are not yet infectious when told.
+# Nobody isolates on symptoms, so all that is averted is by tracing, and contacts are not yet infectious when notified.
 TRACING = SIMPLE | {"isolation_adherence": 0, "trace_on": "positive", "tracing_delay": 0, "quarantine_adherence": 0.5}
 TRACING |= {"household_coverage": 0, "tracing_coverage": 0, "app_uptake": 0}
 # A growing outbreak would hold more than its share of early infections.
@@ -351,12 +351,12 @@ def test_isolation_with_no_end_costs_the_same_whatever_the_quarantine():
 
 
 def test_monitoring_isolates_contacts_at_onset_with_one_test_and_no_quarantine():
-    watched = TRACING | {"tracing_coverage": 1, "household_coverage": 1, "contact_policy": "monitoring"}
-    summary = run(watched, monitored_onset_to_isolation=1).summary
+    monitored = TRACING | {"tracing_coverage": 1, "household_coverage": 1, "contact_policy": "monitoring"}
+    summary = run(monitored, monitored_onset_to_isolation=1).summary
     assert summary["averted"] == pytest.approx(0.5 * 0.7, abs=0.01)
     assert (summary["tests_per_case"], summary["quarantine_person_days_per_case"]) == (1, 0)
     assert summary["follow_up_days_per_case"] > 0
-    assert value("averted", watched, quarantine_days=4.9) == 0
+    assert value("averted", monitored, quarantine_days=4.9) == 0
 
 
 def test_tracers_time_is_a_capacity_in_calls():

@@ -67,13 +67,13 @@ def transmission_left(p: Parameters) -> Callable[[Any], Floats]:
     days, shares = _survival(p.generation_interval)
     slopes = np.append(np.diff(shares), 0.0)
 
-    def left(when: Any) -> Floats:
+    def remaining(when: Any) -> Floats:
         """The days are evenly spaced, so no search is needed."""
         place = np.minimum(floats(when) / days[1], len(days) - 1)
         index = place.astype(np.intp)
         return floats((shares[index] + (place - index) * slopes[index]) * (when <= days[-1]))
 
-    return left
+    return remaining
 
 
 def alpha(v: Values, setting: str) -> Any:
@@ -100,10 +100,10 @@ def found(v: Values) -> dict[str, Any]:
 
 def outcomes(p: Parameters, v: Values) -> dict[str, Any]:
     """Every column of the results. Where a reduction reaches 100%, what depends on Rt is infinite."""
-    left, people, infections = transmission_left(p), found(v), v["infections"]
+    remaining, people, infections = transmission_left(p), found(v), v["infections"]
     as_case, on_symptoms = v["case_abated"] * v["isolation_adherence"], v["case_abated"] * v["untested_isolation"]
     traced, by_app, at_school = (
-        left(v[f"{name}_days"]) * v["quarantine_adherence"] for name in ("contact", "app", "school")
+        remaining(v[f"{name}_days"]) * v["quarantine_adherence"] for name in ("contact", "app", "school")
     )
     stopped = (as_case, as_case, as_case, traced, traced, by_app, at_school, on_symptoms)
     result = {

@@ -102,7 +102,8 @@ class Parameters(ModelParameters):
         Delay(family="gamma", shape=3.28, scale=1.927), "From infection to transmission; the default is a fit.", "days"
     )
     transmission_left: Sensitivity | None = fields.setting(
-        None, "A curve of the share left by days since infection, in place of generation_interval."
+        None,
+        "A curve of the share of transmission remaining, by days since infection, in place of generation_interval.",
     )
     symptomatic_rate: float | None = _override("symptomatic_rate", "Share of infections with symptoms.")
     lfd_ppv: float | None = _override("lfd_ppv", "Share of unconfirmed lateral-flow positives who are infected.")
@@ -126,8 +127,8 @@ class Parameters(ModelParameters):
     sd: Uncertainty = fields.setting(Uncertainty, "Each parameter's uncertainty.")
 
     def _check(self) -> None:
-        left = self.transmission_left
-        if left is not None and not (isinstance(left, Curve) and left.since == "infection"):
+        curve = self.transmission_left
+        if curve is not None and not (isinstance(curve, Curve) and curve.since == "infection"):
             raise InputError(
                 'must be a curve by days since infection: { file = "…", column = "…" }.', "transmission_left"
             )

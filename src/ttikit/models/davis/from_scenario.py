@@ -41,7 +41,7 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
     approximated = {
         "programme.test_uptake": "Only cases who isolate are tested, and every quarantined contact with symptoms is.",
         "programme.onset_to_test": "A case is tested no earlier than they isolate.",
-        "programme.household_coverage": "With no households, a like share of all contacts is told at once.",
+        "programme.household_coverage": "With no households, a like share of all contacts is notified at once.",
     }
     if programme.trace_on == "symptoms" and sensitivity < 1:
         approximated["programme.test_sensitivity"] = "Quarantine that a false negative cuts short counts for nothing."

@@ -162,8 +162,8 @@ def _next_generation(size: int, spreaders: int, rules: Rules, space: Workspace) 
         for place in range(queued):
             infection = space.batch[unsigned(place)]
             time, stream, infector = infection["time"], infection["stream"], infection["infector"]
-            traced, told = tracing(stream, time, _load(space.cases[infector]), rules)
-            case = new_case(stream, time, traced, told, False, rules)
+            traced, notified = tracing(stream, time, _load(space.cases[infector]), rules)
+            case = new_case(stream, time, traced, notified, False, rules)
             _record(space, first + place, case, stream, infector, traced, rules)
             first_infection, last_infection = min(first_infection, time), max(last_infection, time)
         _count_by_week(first, first + queued, space)

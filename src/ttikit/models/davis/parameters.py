@@ -36,7 +36,7 @@ class Parameters(Outbreaks, ModelParameters):
     )
     self_isolation: float = fields.share(_GOOD["self_isolation"], "Share who isolate on symptoms (a₁).")
     self_report: float = fields.share(_GOOD["self_report"], "Share who report their symptoms (a₂).")
-    trace_adherence: float = fields.share(_GOOD["trace_adherence"], "Share who isolate when told to (a₃).")
+    trace_adherence: float = fields.share(_GOOD["trace_adherence"], "Share who isolate when notified (a₃).")
     onset_to_isolation: Duration = fields.setting(1, "From onset to isolating on symptoms.", "days")
     coverage: float = fields.share(0.8, "Share of a positive case's infectees who are traced.")
     sensitivity: float = fields.share(0.95, "Chance that a case tests positive.")
@@ -52,7 +52,9 @@ class Parameters(Outbreaks, ModelParameters):
         1, "Infectiousness without symptoms, relative to with; r stays the average."
     )
     onset_to_test: Duration = fields.setting(0, "Least time from onset to a test.", "days")
-    instant_coverage: float = fields.share(0, "Share of infectees told with no delay; coverage applies to the rest.")
+    instant_coverage: float = fields.share(
+        0, "Share of infectees notified with no delay; coverage applies to the rest."
+    )
     trace_on: Literal["positive", "symptoms"] = fields.setting(
         "positive", "When a positive case is traced: from the result (positive), or from the test (symptoms)."
     )

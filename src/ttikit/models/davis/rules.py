@@ -91,7 +91,7 @@ def tracing(stream: Stream, time: float, infector: Case, rules: Rules) -> tuple[
 
 
 @rule
-def new_case(stream: Stream, time: float, traced: bool, told: float, is_index: bool, rules: Rules) -> Case:
+def new_case(stream: Stream, time: float, traced: bool, notified: float, is_index: bool, rules: Rules) -> Case:
     """`&` and `|` in place of `and` and `or` keep the processor from having to guess at coin tosses."""
     onset = time + draw(stream, _INCUBATION, rules.incubation)
     symptomatic = not happens(stream, _SYMPTOMS, rules.asymptomatic_share)
@@ -106,7 +106,7 @@ def new_case(stream: Stream, time: float, traced: bool, told: float, is_index: b
     refuses = quirks & known & (not adheres)
 
     on_symptoms = onset + draw(stream, _ISOLATION_DELAY, rules.onset_to_isolation)
-    isolation = min(_only_if(self_isolates, on_symptoms), _only_if(traced, told))
+    isolation = min(_only_if(self_isolates, on_symptoms), _only_if(traced, notified))
     eligible = 0.0 if rules.test_asymptomatic else onset + draw(stream, _TEST_WAIT, rules.onset_to_test)
     test = _only_if(known, max(isolation, eligible))
     result = test + draw(stream, _RESULT_DELAY, rules.test_delay)

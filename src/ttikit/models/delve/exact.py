@@ -29,8 +29,8 @@ class _Reporter:
         self.earlier = self.lead > 0
         self.isolated_by = np.cumsum(days.isolation)[np.minimum(meeting, len(days.isolation) - 1)]
         isolated = ~self.earlier if rules.isolates_on_reporting else self.isolated_by
-        self.away = rules.isolation_adherence * isolated * np.ones(self.lead.shape)
-        self.met_if_positive = 1 - self.away
+        self.isolating = rules.isolation_adherence * isolated * np.ones(self.lead.shape)
+        self.met_if_positive = 1 - self.isolating
         self.traced_if_positive = self.met_if_positive * (self.earlier | rules.traces_later_contacts)
 
     def passed_on(self, lags: Ints) -> Floats:
@@ -40,18 +40,18 @@ class _Reporter:
         return float(self.days.reporting @ by_day @ profile)
 
     def met_if_negative(self, result_delay: int) -> Floats:
-        return np.asarray(1 - self.away * (self.lead + result_delay > 0))
+        return np.asarray(1 - self.isolating * (self.lead + result_delay > 0))
 
-    def infections_left(self, profile: Floats) -> float:
+    def remaining_infections(self, profile: Floats) -> float:
         """The share of infections that isolation leaves."""
-        left = self.rules.sensitivity * self.mean(self.met_if_positive, profile)
+        remaining = self.rules.sensitivity * self.mean(self.met_if_positive, profile)
         for delay, chance in self._false_negatives():
-            left += chance * self.mean(self.met_if_negative(delay), profile)
-        return left
+            remaining += chance * self.mean(self.met_if_negative(delay), profile)
+        return remaining
 
-    def quarantined(self, profile: Floats, told_after: Floats, awaits_result: bool, household: bool) -> float:
-        """The share of infections whose onward transmission is stopped. `told_after` sums to the coverage."""
-        delays = np.convolve(told_after, self.days.result) if awaits_result else told_after
+    def quarantined(self, profile: Floats, notified_after: Floats, awaits_result: bool, household: bool) -> float:
+        """The share of infections whose onward transmission is stopped. `notified_after` sums to the coverage."""
+        delays = np.convolve(notified_after, self.days.result) if awaits_result else notified_after
         leads = np.arange(self.lead.min(), self.lead.max() + 1)
         at = self.lead - leads[0]
         already = self.passed_on(leads[:, None] + np.arange(len(delays)))
@@ -81,16 +81,16 @@ def expect(rules: Rules, days: Days, settings: Settings, contacts: Floats, unres
     at_home = reporter.quarantined(
         days.household_profile, np.array([rules.household_coverage]), rules.household_awaits_result, True
     )
-    told = infections[1:] @ _told_after(rules, days, settings)
-    by_tracing = reporting * reporter.quarantined(days.profile, told, rules.tracing_awaits_result, False)
+    notified = infections[1:] @ _notified_after(rules, days, settings)
+    by_tracing = reporting * reporter.quarantined(days.profile, notified, rules.tracing_awaits_result, False)
     by_day = household * days.household_profile + others * days.profile
-    left = [
+    remaining = [
         asymptomatic * infections.sum(),
         (symptomatic - reporting) * by_day @ (1 - rules.untested_isolation * reporter.isolated_by),
-        reporting * (reporter.infections_left(by_day) - household * at_home) - by_tracing,
+        reporting * (reporter.remaining_infections(by_day) - household * at_home) - by_tracing,
     ]
     base, distanced = (symptomatic + asymptomatic) * np.array([unrestricted @ rates, infections.sum()])
-    leaks = np.maximum([base - distanced, distanced - by_tracing - sum(left), by_tracing, *left], 0)
+    leaks = np.maximum([base - distanced, distanced - by_tracing - sum(remaining), by_tracing, *remaining], 0)
 
     positive, negative = (_resources(reporter, settings, contacts, result) for result in (True, False))
     untested = np.array([0, 0, 0, (1 - rules.test_uptake) * rules.untested_isolation * rules.quarantine_days])
@@ -98,14 +98,14 @@ def expect(rules: Rules, days: Days, settings: Settings, contacts: Floats, unres
     return Expected(leaks, reporting * tested + symptomatic * untested, rules.test_uptake * negative + untested)
 
 
-def _told_after(rules: Rules, days: Days, settings: Settings) -> Floats:
-    """By setting, the chance that a contact is first told 0, 1, 2… days after tracing starts."""
-    untold = np.zeros((2, max(len(days.app), len(days.manual)) + 1))
-    for row, chances in zip(untold, (days.app, days.manual), strict=True):
+def _notified_after(rules: Rules, days: Days, settings: Settings) -> Floats:
+    """By setting, the chance that a contact is first notified 0, 1, 2… days after tracing starts."""
+    unnotified = np.zeros((2, max(len(days.app), len(days.manual)) + 1))
+    for row, chances in zip(unnotified, (days.app, days.manual), strict=True):
         row[1 : len(chances) + 1] = chances
-    by_app, by_hand = rules.traces * np.cumsum(untold, axis=1)
-    told: Floats = 1 - (1 - rules.app_coverage**2 * by_app) * (1 - settings.met_before[:, None] * by_hand)
-    return np.diff(told)
+    by_app, by_hand = rules.traces * np.cumsum(unnotified, axis=1)
+    notified: Floats = 1 - (1 - rules.app_coverage**2 * by_app) * (1 - settings.met_before[:, None] * by_hand)
+    return np.diff(notified)
 
 
 def _days_until_cleared(days: Days) -> float:
@@ -120,8 +120,8 @@ def _resources(reporter: _Reporter, settings: Settings, contacts: Floats, positi
     rules, days = reporter.rules, reporter.days
     wait = float(days.result @ np.arange(len(days.result)))
     length = rules.quarantine_days if positive else wait
-    household_told = positive or not rules.household_awaits_result
-    at_home = household_told * contacts[0] * rules.household_coverage * rules.quarantine_adherence
+    household_notified = positive or not rules.household_awaits_result
+    at_home = household_notified * contacts[0] * rules.household_coverage * rules.quarantine_adherence
     own = length if positive or rules.isolates_on_reporting else _days_until_cleared(days)
     tests, person_days = float(rules.traces), rules.isolation_adherence * own + at_home * length
     if not rules.traces or (rules.tracing_awaits_result and not positive):

@@ -65,8 +65,8 @@ def from_scenario(scenario: Scenario, baseline: Baseline) -> Translation:
 
 
 def _averted(result: Result) -> float:
-    _, isolation, tracing, *left = column_of(result, "leaks", "r")
-    return float((isolation + tracing) / (isolation + tracing + sum(left)))
+    _, isolation, tracing, *remaining = column_of(result, "leaks", "r")
+    return float((isolation + tracing) / (isolation + tracing + sum(remaining)))
 
 
 FORWARD = Forward(

@@ -16,7 +16,7 @@ TALLIES = 13
 # Each random quantity has its own slot in a case's stream, or a contact's.
 (_ROW, _STAYS_HOME, _SYMPTOMS, _REPORTS, _REPORT_DAY, _ISOLATES, _ISOLATION_DAY, _RESULT_DELAY) = range(8)
 (_POSITIVE, _HAS_APP, _HOUSEHOLD, _WORK, _OTHER, _ROUNDING) = range(8, 14)
-(_INFECTED, _DAY, _TOLD, _QUARANTINES, _APP_DELAY, _MANUAL_DELAY, _APP_ONLY, _REMOVED, _BY_DAY) = range(14, 23)
+(_INFECTED, _DAY, _NOTIFIED, _QUARANTINES, _APP_DELAY, _MANUAL_DELAY, _APP_ONLY, _REMOVED, _BY_DAY) = range(14, 23)
 _NEVER = 10**6
 
 # A batch holds the survey's rows for the next cases: contacts at home, at work or school and elsewhere, then age.
@@ -104,7 +104,7 @@ def _draw_case(stream: Stream, infected: bool, rules: Rules, tables: Tables, day
 
 
 @rule
-def _is_away(case: _Case, day: int) -> bool:
+def _is_isolated(case: _Case, day: int) -> bool:
     return case.isolation_day <= day < case.release_day
 
 
@@ -140,20 +140,20 @@ def _infect(case: _Case, stopped: float, by: int, tally: Floats) -> None:
 
 @rule
 def _household(case: _Case, members: int, rules: Rules, tables: Tables, days: Days, tally: Floats) -> None:
-    told_on = _tracing_starts(case, rules.household_awaits_result)
-    joins = (told_on < _NEVER) * tables.household_quarantines.chance
+    notified_on = _tracing_starts(case, rules.household_awaits_result)
+    joins = (notified_on < _NEVER) * tables.household_quarantines.chance
     household = substream(case.stream, _HOUSEHOLD)
     infected = binomial(household, _INFECTED, members, case.infectiousness * rules.household_attack_rate)
-    uninfected_told = (told_on < _NEVER) * (members - infected)
-    quarantined = draw_binomial(household, _QUARANTINES, uninfected_told, tables.household_quarantines)
+    uninfected_notified = (notified_on < _NEVER) * (members - infected)
+    quarantined = draw_binomial(household, _QUARANTINES, uninfected_notified, tables.household_quarantines)
     for member in range(infected):
         contact = substream(household, _BY_DAY + member)
         day, quarantines = pick(contact, _DAY, days.household_profile), happens(contact, _QUARANTINES, joins)
         quarantined += quarantines
-        if _is_away(case, day):
+        if _is_isolated(case, day):
             tally[ISOLATION] += 1
         else:
-            _infect(case, quarantines * _share_stopped(case, day, told_on, days), ISOLATION, tally)
+            _infect(case, quarantines * _share_stopped(case, day, notified_on, days), ISOLATION, tally)
     tally[PERSON_DAYS] += quarantined * case.quarantine_length
 
 
@@ -161,16 +161,16 @@ def _household(case: _Case, members: int, rules: Rules, tables: Tables, days: Da
 def _trace_infected(
     case: _Case, contact: Stream, day: int, start: int, met_before: float, rules: Rules, days: Days, tally: Floats
 ) -> None:
-    told_on = _NEVER
+    notified_on = _NEVER
     if case.has_app and happens(contact, _HAS_APP, rules.app_coverage):
         tally[APP] += 1
-        told_on = start + pick(contact, _APP_DELAY, days.app)
-    if happens(contact, _TOLD, met_before):
+        notified_on = start + pick(contact, _APP_DELAY, days.app)
+    if happens(contact, _NOTIFIED, met_before):
         tally[MANUAL] += 1
-        told_on = min(told_on, start + pick(contact, _MANUAL_DELAY, days.manual))
+        notified_on = min(notified_on, start + pick(contact, _MANUAL_DELAY, days.manual))
     stopped = 0.0
-    if told_on < _NEVER and happens(contact, _QUARANTINES, rules.quarantine_adherence):
-        stopped = _share_stopped(case, day, told_on, days)
+    if notified_on < _NEVER and happens(contact, _QUARANTINES, rules.quarantine_adherence):
+        stopped = _share_stopped(case, day, notified_on, days)
         tally[PERSON_DAYS] += case.quarantine_length
         tally[TESTS] += rules.tests_contacts and happens(contact, _SYMPTOMS, rules.asymptomatic_share)
     _infect(case, stopped, TRACING, tally)
@@ -180,7 +180,7 @@ def _trace_infected(
 def _trace_uninfected(
     case: _Case, stream: Stream, count: int, met_before: BinomialTable, rules: Rules, tables: Tables, tally: Floats
 ) -> None:
-    by_hand = draw_binomial(stream, _TOLD, count, met_before)
+    by_hand = draw_binomial(stream, _NOTIFIED, count, met_before)
     app_only = draw_binomial(stream, _APP_ONLY, case.has_app * (count - by_hand), tables.has_app)
     quarantined = draw_binomial(stream, _QUARANTINES, by_hand + app_only, tables.quarantines)
     tally[MANUAL] += by_hand
@@ -217,7 +217,7 @@ def _setting(
         infected = binomial(today, _INFECTED, kept, chance)
         if infected == 0:
             continue
-        if _is_away(case, day):
+        if _is_isolated(case, day):
             tally[ISOLATION] += infected
         elif day < traced_days:
             uninfected -= infected

@@ -54,7 +54,7 @@ class Parameters(Surveyed, ModelParameters):
     latent_period: float = fields.days(3, "From a contact's infection to their becoming infectious.")
 
     # The programme (Table 4)
-    compliance: float = fields.share(0.8, "Share who report symptoms, and share of told contacts who quarantine.")
+    compliance: float = fields.share(0.8, "Share who report symptoms, and share of notified contacts who quarantine.")
     app_coverage: float = fields.share(0.35, "Share of people who use the app.")
     test_delay: Duration = fields.setting(2, "From reporting to the test result.", "days")
     manual_trace_delay: Duration = fields.setting(1, "From the start of tracing to a call.", "days")
@@ -81,9 +81,9 @@ class Parameters(Surveyed, ModelParameters):
     test_sensitivity: float = fields.share(
         1, "Chance that a case tests positive. If not, they and their contacts stop isolating."
     )
-    household_coverage: float = fields.share(1, "Share of the household who are told.")
+    household_coverage: float = fields.share(1, "Share of the household who are notified.")
     household_trace_on: Literal["symptoms", "positive"] = fields.setting(
-        "symptoms", "Whether the household is told on reporting, or on a positive result."
+        "symptoms", "Whether the household is notified on reporting, or on a positive result."
     )
     trace_later_contacts: bool = fields.setting(False, "Also trace those whom a positive case meets after reporting.")
     saturation: bool = fields.setting(True, "Housemates, met daily, are infected earlier than others.")

@@ -43,7 +43,7 @@ def leaks_chart(result: Result) -> Chart:
     stopped = leaks["part"].str.startswith("stopped")
     series = [
         Series("Stopped", names[stopped], leaks["r"][stopped]),
-        Series("Left", names[~stopped], leaks["r"][~stopped]),
+        Series("Remaining", names[~stopped], leaks["r"][~stopped]),
     ]
     largest = leaks[~stopped].sort_values("r")["part"].iloc[-1]
     return Chart(

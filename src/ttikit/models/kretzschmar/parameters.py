@@ -49,8 +49,8 @@ class Parameters(ModelParameters):
     casual_transmissibility: float = fields.share(
         0.25, "Chance of infecting a casual contact, relative to a close one (q)."
     )
-    close_contact_factor: float = fields.share(0.6, "Share of close contacts left by distancing (r_h).")
-    casual_contact_factor: float = fields.share(0.3, "Share of casual contacts left by distancing (r_c).")
+    close_contact_factor: float = fields.share(0.6, "Share of close contacts that remain under distancing (r_h).")
+    casual_contact_factor: float = fields.share(0.3, "Share of casual contacts that remain under distancing (r_c).")
 
     test_coverage: float = fields.share(0.8, "Scales the hazard of diagnosis (f_t); not the share tested.")
     testing_delay: Duration = fields.setting(0, "From onset to diagnosis and isolation (D₁).", "days")

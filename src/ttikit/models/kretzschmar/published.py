@@ -16,8 +16,8 @@ R_BY_TESTING_DELAY = {
     1.0: (0.795070, 0.887847, 0.973144, 1.046158, 1.103897, 1.145649, 1.172947, 1.188834),
 }
 APP_USE = (0.2, 0.4, 0.6, 0.8, 1.0)
-# Percent of R left at each app use, by whether only users test.
-LEFT_BY_APP = {False: (82.4, 79.8, 75.6, 69.6, 61.9), True: (94.3, 87.3, 79.0, 69.6, 59.0)}
+# Percent of R remaining at each app use, by whether only users test.
+REMAINING_BY_APP = {False: (82.4, 79.8, 75.6, 69.6, 61.9), True: (94.3, 87.3, 79.0, 69.6, 59.0)}
 PREVENTED_BY_ISOLATION = (50.4, 35.7, 23.4, 14.2, 7.8, 3.8, 1.6)
 _KEEPS_TESTING = "The authors' ψ keeps 80% testing when only app users test; ours uses app use throughout."
 _DELAYS = range(8)
@@ -50,8 +50,8 @@ def _comparisons() -> Iterator[Comparison]:
     yield exact("R with isolation, testing delay 4", 1.178937, 5, _value("r_isolation", testing_delay=4))
     yield exact("Doubling time, testing delay 4", 34.59, 2, _value("doubling_time", testing_delay=4))
     yield exact("% left, conventional", 97.5, 1, 100 - 100 * _value("averted", "conventional"))
-    for only_users, lefts in LEFT_BY_APP.items():
-        for use, published in zip(APP_USE, lefts, strict=True):
+    for only_users, percentages in REMAINING_BY_APP.items():
+        for use, published in zip(APP_USE, percentages, strict=True):
             ours = 100 - 100 * _value("averted", "app", app_uptake=use, only_app_users_test=only_users)
             name = f"% left, app use {use:.0%}{', only users test' * only_users}"
             yield exact(name, published, 1, ours, _KEEPS_TESTING * (only_users and use != 0.8))
@@ -94,11 +94,13 @@ def _strategy_panels(options: Options, seed: int, title: str = "") -> list[Panel
         label: run(Parameters.preset("no-distancing", cases=1000, **changes), seed=seed)
         for label, changes in options.items()
     }
-    left = Series("", list(results), [1 - (result.summary["averted"] or 0) for result in results.values()], colour=7)
+    remaining = Series(
+        "", list(results), [1 - (result.summary["averted"] or 0) for result in results.values()], colour=7
+    )
     tables = {label: result.tables["secondary_cases"] for label, result in results.items()}
     spread = [Series(label, table["infections"], table["share"]) for label, table in tables.items()]
     return [
-        Panel([left], "", "Share of R0 left", title, "columns", percent=True),
+        Panel([remaining], "", "Share of R0 remaining", title, "columns", percent=True),
         Panel(spread, "People infected", "Share of 1,000 cases", percent=True),
     ]
 

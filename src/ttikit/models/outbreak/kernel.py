@@ -46,8 +46,8 @@ def _infect(world: World, now: float, stream: Stream, infector: int, housemate: 
     if case["onset"] >= rules.start_day:
         uninfected.background_illness(world, now, substream(stream, slots.BACKGROUND), case["followed"], rules)
     if housemate:
-        if case_at(world, case["home"])["home_told"] < NEVER:
-            tracing.tell_housemate(world, number, now, rules)
+        if case_at(world, case["home"])["home_notified"] < NEVER:
+            tracing.notify_housemate(world, number, now, rules)
     elif infector != NOBODY and now < case_at(world, infector)["traced_until"]:
         tracing.trace_one(world, number, now, details.FORWARD, rules)
 
@@ -84,8 +84,8 @@ def _run_events(world: World, outbreak: Stream, rules: Rules) -> None:
                 request = details.unpack_trace(detail)
             if rules.traces:
                 tracing.trace(world, subject, now, request, rules)
-        elif kind == events.TELL:
-            tracing.tell(world, subject, now, detail, rules)
+        elif kind == events.NOTIFY:
+            tracing.notify(world, subject, now, detail, rules)
         elif kind == events.CONTACT_TEST:
             testing.test_contact(world, subject, now, rules)
         else:

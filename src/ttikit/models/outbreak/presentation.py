@@ -48,13 +48,13 @@ TABLES = {
     "tree": "Early cases from one outbreak's longest chains",
     "line_list": "With simulation.line_list: that outbreak's cases and who infected them",
     "case_records": "Its positive tests, for ttikit periods",
-    "contact_records": "Its contacts told, for ttikit periods",
+    "contact_records": "Its contacts notified, for ttikit periods",
 }
 LIMITS = (
     "This model is ttikit's own, and is not peer reviewed.",
     "Every infection outside a household starts a new one. Without a population's size, people never run out.",
     "Uninfected people are counted at their average numbers and delays.",
-    "The interval on a cluster's figures holds nine outbreaks in ten. It leaves out doubt about the inputs.",
+    "The interval on a cluster's figures holds nine outbreaks in ten. It leaves out uncertainty in the inputs.",
     "R is averaged over outbreaks from their first cases to max_cases, so with a capacity limit it depends on both.",
 )
 _FEWEST_CASES = 200

@@ -91,7 +91,7 @@ def line_list(cases: np.ndarray) -> dict[str, Any]:
         "infection_day": cases["infection"].copy(),
         "onset_day": np.where(cases["symptomatic"] & np.isinf(cases["cured"]), cases["onset"], np.nan),
         "test_day": _known(cases["swabbed"]),
-        "told_day": _known(cases["told"]),
+        "told_day": _known(cases["notified"]),
         "isolation_day": _known(isolation),
         "quarantine_day": _known(np.minimum(cases["quarantine_from"], cases["earlier_from"])),
         "infections": cases["infections"].copy(),
@@ -122,22 +122,25 @@ def case_records(cases: np.ndarray) -> dict[str, Any]:
 
 
 def contact_records(cases: np.ndarray) -> dict[str, Any]:
-    """Contacts told. Uninfected ones are only counted in the model, so they are dated at the start of tracing."""
-    told = np.flatnonzero(np.isfinite(cases["told"]))
-    infected = cases[told]
-    counts = np.concatenate([cases["told_at_home"], cases["told_outside"]])
+    """Contacts notified. Uninfected ones are only counted in the model, so they are dated at the start of tracing."""
+    notified = np.flatnonzero(np.isfinite(cases["notified"]))
+    infected = cases[notified]
+    counts = np.concatenate([cases["notified_at_home"], cases["notified_outside"]])
     if counts.sum(dtype=np.int64) > MAX_LINE_LIST:
         raise InputError(f"that outbreak has more than {MAX_LINE_LIST:,} contacts to list.", "simulation.line_list")
     sources = np.repeat(np.tile(cases, 2)[["traced", "onset"]], counts)
     return {
         "person": [
-            *(f"SIM-{number + 1}" for number in told),
+            *(f"SIM-{number + 1}" for number in notified),
             *(f"SIM-U{number + 1}" for number in range(len(sources))),
         ],
-        "date": _dates(np.concatenate([infected["told"], sources["traced"]])),
+        "date": _dates(np.concatenate([infected["notified"], sources["traced"]])),
         "exposure": _dates(
             np.concatenate(
-                [np.minimum(infected["infection"], infected["told"]), np.minimum(sources["onset"], sources["traced"])]
+                [
+                    np.minimum(infected["infection"], infected["notified"]),
+                    np.minimum(sources["onset"], sources["traced"]),
+                ]
             )
         ),
         "household": np.concatenate([infected["close"], np.repeat(np.arange(len(counts)) < len(cases), counts)]),

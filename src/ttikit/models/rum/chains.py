@@ -25,7 +25,7 @@ class Cut(NamedTuple):
 
 
 class _Contacts(NamedTuple):
-    """A share of secondary cases who would be told and would isolate, and how long after onset or screening."""
+    """A share of secondary cases who would be notified and would isolate, and how long after onset or screening."""
 
     share: float
     delay: Hourly
@@ -96,10 +96,10 @@ def _traced(p: Parameters, hours: Ints) -> Floats:
     traced = np.zeros(len(hours))
     detected = p.symptomatic_share * p.ascertainment * p.test_sensitivity
     for group in _contacts(p):
-        untold = 1 - detected * group.delay.by(hours - 1)
+        unnotified = 1 - detected * group.delay.by(hours - 1)
         if p.screening.coverage > 0 and p.screening.starts_tracing:
             incubation = hourly(p.incubation)
             screened = timings.screened_by(p.screening, group.delay_after_screening, incubation.reach(hours) - 1)
-            untold *= 1 - incubation.average(screened)
-        traced += group.share * (1 - untold)
+            unnotified *= 1 - incubation.average(screened)
+        traced += group.share * (1 - unnotified)
     return traced

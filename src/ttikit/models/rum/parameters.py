@@ -151,10 +151,10 @@ class Parameters(ModelParameters):
     )
     instant_coverage: float = fields.share(0, "Share of non-household infectees alerted as soon as tracing starts.")
     household_share: float = fields.share(0, "Share of chains in which the secondary case is a housemate.")
-    household_coverage: float = fields.share(1, "Share of housemates who are told.")
-    household_delay: Duration = fields.setting(0, "From the start of tracing to telling housemates.", "days")
+    household_coverage: float = fields.share(1, "Share of housemates who are notified.")
+    household_delay: Duration = fields.setting(0, "From the start of tracing to notifying housemates.", "days")
     household_adherence: float | None = fields.share(
-        None, "Share of told housemates who isolate, if not isolation_if_contacted."
+        None, "Share of notified housemates who isolate, if not isolation_if_contacted."
     )
     screening: Screening = fields.setting(Screening, "Regular asymptomatic testing.")
     routes: Annotated[tuple[Route, ...], Field(max_length=100)] = fields.setting(

@@ -52,7 +52,9 @@ def run(parameters: Parameters | None = None, *, seed: int | None = None, thread
         notes.append(f"The {p.contact_time} contact time is a fit to the DHSC's histogram.")
     warnings = unused_warnings(p)
     if (p.instant_coverage or p.household_share) and "onset_to_trigger" not in p.model_fields_set:
-        warnings.append("The app and the household are told from symptom onset; set onset_to_trigger to await a test.")
+        warnings.append(
+            "The app and the household are notified from symptom onset; set onset_to_trigger to await a test."
+        )
     tables = {"timing": lambda: _timing_table(p)}
     return Result("rum", p, summary, tables=tables, seed=checked_seed(seed), notes=notes, warnings=warnings)
 

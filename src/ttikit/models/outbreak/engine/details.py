@@ -9,7 +9,7 @@ NONE = 0
 CARRIES_ON, ISOLATES = range(2)
 # For TEST: the case's own choice, or monitoring's.
 OWN_CHOICE, MONITORED = range(2)
-# For TELL: its subject is told by their infector or by their household, or tells their infector.
+# For NOTIFY: its subject is notified by their infector or by their household, or notifies their infector.
 FORWARD, AT_HOME, BACKWARD = range(3)
 
 
@@ -24,7 +24,7 @@ class Trace(NamedTuple):
 
 
 class UninfectedTests(NamedTuple):
-    rounds: int  # Those left, with this one.
+    rounds: int  # Those remaining, with this one.
     charged: bool  # They count toward the per-case totals.
     first_hand: bool  # These are a case's own contacts.
 
@@ -33,7 +33,7 @@ class UninfectedTrace(NamedTuple):
     depth: int
     charged: bool
     awaiting_result: bool  # Their negative result will call it off.
-    household_told: bool
+    household_notified: bool
 
 
 @rule
@@ -81,10 +81,10 @@ def unpack_uninfected_tests(detail: int) -> UninfectedTests:
 
 @rule
 def pack_uninfected_trace(trace: UninfectedTrace) -> int:
-    return _pack(trace.depth, trace.charged, trace.awaiting_result, trace.household_told)
+    return _pack(trace.depth, trace.charged, trace.awaiting_result, trace.household_notified)
 
 
 @rule
 def unpack_uninfected_trace(detail: int) -> UninfectedTrace:
-    depth, charged, awaiting_result, household_told = _unpack(detail)
-    return UninfectedTrace(depth, charged, awaiting_result, household_told)
+    depth, charged, awaiting_result, household_notified = _unpack(detail)
+    return UninfectedTrace(depth, charged, awaiting_result, household_notified)

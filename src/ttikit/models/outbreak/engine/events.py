@@ -20,7 +20,7 @@ from ttikit.models.outbreak.engine.structs import ENTRY, EVENT
     CONTACT_TEST,
     CONFIRM,  # details.CARRIES_ON or ISOLATES
     TRACE,  # details.Trace
-    TELL,  # details.FORWARD, AT_HOME or BACKWARD
+    NOTIFY,  # details.FORWARD, AT_HOME or BACKWARD
     UNINFECTED_TESTS,  # details.UninfectedTests. The subject is a number of people.
     UNINFECTED_TRACE,  # details.UninfectedTrace. The subject is a number of people.
 ) = range(10)

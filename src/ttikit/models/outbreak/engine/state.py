@@ -23,7 +23,7 @@ TOTALS = 23
 
 # The columns of `World.people`: the change in contacts being followed, tracers needed for interviews and calls, and in
 # a population with a size, the uninfected who are being followed, and the shares not asked to stay in or take a dose.
-FOLLOWED_CHANGE, TRACERS, FOLLOWED_UNINFECTED, NOT_TOLD, NOT_OFFERED = range(5)
+FOLLOWED_CHANGE, TRACERS, FOLLOWED_UNINFECTED, NOT_NOTIFIED, NOT_OFFERED = range(5)
 PEOPLE_COLUMNS = 5
 
 # The daily series. A queue's five start at its own number.

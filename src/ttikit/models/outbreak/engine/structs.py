@@ -42,7 +42,7 @@ class Case(TypedDict):
     next_housemate: Int32
     infections: Int32  # Those they caused, at home or outside.
 
-    # Four spells away from others: on symptoms, after a positive test, in quarantine, and in an earlier one.
+    # Four spells of isolation or quarantine: on symptoms, after a positive test, in quarantine, and in an earlier one.
     ill_from: Float
     ill_until: Float
     confirmed_from: Float
@@ -53,7 +53,7 @@ class Case(TypedDict):
     earlier_until: Float
 
     testing_until: Float  # The end of their daily tests.
-    watched_until: Float  # The end of their monitoring.
+    monitored_until: Float  # The end of their monitoring.
     chooses_test: Flag  # They will test on symptoms of their own accord.
     asked_for_test: Flag  # On symptoms, which they do only once.
     cleared: Float  # When a negative result ends isolation on symptoms.
@@ -63,23 +63,23 @@ class Case(TypedDict):
 
     dosed: Flag
     cured: Float  # When prophylaxis ended their infection.
-    told: Float  # When first told that they are a contact.
+    notified: Float  # When first notified as a contact.
     traced: Float  # When the latest tracing from them began.
     traced_until: Float  # When a negative result will call that tracing off.
     next_until: Float  # The same, for the tracing about to start.
     depth: Int8  # How many steps the latest tracing goes.
     looked_back: Flag  # Tracers have sought their infector.
-    told_at_home: Int32  # Uninfected housemates told.
-    told_outside: Int32  # Other uninfected contacts told.
+    notified_at_home: Int32  # Uninfected housemates notified.
+    notified_outside: Int32  # Other uninfected contacts notified.
 
     # The rest are kept by the household's first case.
     housemates: Int8
     susceptible: Int8  # Housemates not yet infected.
     infected_members: Int32  # A bit for each member. The first case is member 0.
-    home_told: Float  # When the household was last told.
+    home_notified: Float  # When the household was last notified.
     home_exposed: Float  # When its quarantine counts from.
     home_until: Float  # When a negative result will call that off.
-    home_depth: Int8  # The depth of the tracing that told it.
+    home_depth: Int8  # The depth of the tracing that notified it.
     home_covered_until: Float  # Its uninfected members' quarantine or daily tests are counted up to here.
 
 

@@ -10,7 +10,7 @@ from ttikit.models.outbreak.engine.structs import Case
 
 
 @rule
-def is_away(case: Case, time: float) -> bool:
+def is_isolated_or_quarantined(case: Case, time: float) -> bool:
     return (
         ((case["ill_from"] <= time) & (time < case["ill_until"]))
         | ((case["quarantine_from"] <= time) & (time < case["quarantine_until"]))
@@ -23,7 +23,7 @@ def is_away(case: Case, time: float) -> bool:
 def stops(case: Case, time: float, at_home: bool, meeting: Stream, rules: Rules) -> bool:
     """Whether this meeting is prevented."""
     apart = (not at_home) | happens(meeting, slots.LEAKS, rules.household_isolation_effect)
-    return (is_away(case, time) & apart) | (time >= case["cured"])
+    return (is_isolated_or_quarantined(case, time) & apart) | (time >= case["cured"])
 
 
 @rule
@@ -42,22 +42,22 @@ def days_served(length: float, rules: Rules) -> float:
 
 
 @rule
-def release_test(told: float, exposed: float, rules: Rules) -> float:
-    return max(told, exposed + rules.release_day)
+def release_test(notified: float, exposed: float, rules: Rules) -> float:
+    return max(notified, exposed + rules.release_day)
 
 
 @rule
-def planned_end(told: float, exposed: float, until: float, rules: Rules) -> float:
+def planned_end(notified: float, exposed: float, until: float, rules: Rules) -> float:
     """When quarantine ends for a contact whose own tests, if any, are negative.
 
     It counts from exposure, as real rules do. Counting from the call would make slower tracing look better for a
     pathogen with a long incubation period.
     """
     if rules.contact_policy == DAILY_TESTING:
-        return told
+        return notified
     end = min(exposed + rules.quarantine_days, until)
     if rules.contact_policy == TEST_TO_RELEASE:
-        end = min(end, release_test(told, exposed, rules) + rules.contact_test.mean_delay)
+        end = min(end, release_test(notified, exposed, rules) + rules.contact_test.mean_delay)
     return end
 
 

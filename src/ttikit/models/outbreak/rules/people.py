@@ -1,6 +1,6 @@
-"""How many people are followed each day and, in a population with a size, who is left to infect.
+"""How many people are followed each day and, in a population with a size, who is still susceptible.
 
-There, each round of tracing reaches a share of everyone, so the chance that someone is left untold is a product.
+There, each round of tracing reaches a share of everyone, so the chance that no round notifies someone is a product.
 """
 
 from ttikit.core.simulation.compiler import rule, unsigned
@@ -15,7 +15,7 @@ from ttikit.models.outbreak.rules.queues import follow_up
 def clear(world: World) -> None:
     for day in range(len(world.people)):
         for column in range(s.PEOPLE_COLUMNS):
-            world.people[day, column] = 1.0 * (column >= s.NOT_TOLD)
+            world.people[day, column] = 1.0 * (column >= s.NOT_NOTIFIED)
     for kind in range(len(world.infected)):
         world.infected[kind] = 0.0
 
@@ -36,17 +36,17 @@ def _uninfected(world: World, rules: Rules) -> float:
 
 
 @rule
-def follow_uninfected(world: World, told: float, start: float, days: float, charged: bool, rules: Rules) -> None:
+def follow_uninfected(world: World, notified: float, start: float, days: float, charged: bool, rules: Rules) -> None:
     if rules.people == NEVER:
-        follow(world, told * rules.quarantine_adherence, start, days, charged, rules)
+        follow(world, notified * rules.quarantine_adherence, start, days, charged, rules)
         return
     pool, end, last = _uninfected(world, rules), start + days, len(world.people) - 1.0
-    share = min(told / max(pool, 1e-9), 1.0)
+    share = min(notified / max(pool, 1e-9), 1.0)
     person_days = max(end - max(start, last), 0.0) * share * pool * rules.quarantine_adherence
     for day in range(int(min(start, last)), int(min(end + 1, last))):
         row = unsigned(day)
-        newly = world.people[row, s.NOT_TOLD] * share * (min(end, day + 1.0) - max(start, 1.0 * day))
-        world.people[row, s.NOT_TOLD] -= newly
+        newly = world.people[row, s.NOT_NOTIFIED] * share * (min(end, day + 1.0) - max(start, 1.0 * day))
+        world.people[row, s.NOT_NOTIFIED] -= newly
         world.people[row, s.FOLLOWED_UNINFECTED] += charged * newly * pool * rules.quarantine_adherence
         person_days += newly * pool * rules.quarantine_adherence
     follow_up(world, person_days, charged, rules)
@@ -89,8 +89,8 @@ def can_be_infected(world: World, person: Stream, now: float, index_case: bool, 
             return False
         if protectable and not happens(person, slots.OFFERED_DOSE, world.people[today, s.NOT_OFFERED]):
             return False
-        kept_in = adheres and not at_home and rules.contact_policy <= s.TEST_TO_RELEASE
-        if kept_in and not happens(person, slots.KEPT_IN, world.people[today, s.NOT_TOLD]):
+        would_quarantine = adheres and not at_home and rules.contact_policy <= s.TEST_TO_RELEASE
+        if would_quarantine and not happens(person, slots.QUARANTINED, world.people[today, s.NOT_NOTIFIED]):
             return False
     world.infected[kind] += 1
     return True

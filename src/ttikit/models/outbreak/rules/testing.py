@@ -53,7 +53,7 @@ def _isolate_when_ill(case: Case, start: float, rules: Rules) -> None:
 
 @rule
 def choose(world: World, number: int, uptake: float, rules: Rules) -> None:
-    """Whether a case will test and isolate on symptoms. Being told before onset makes them choose again."""
+    """Whether a case will test and isolate on symptoms. Being notified before onset makes them choose again."""
     case = case_at(world, number)
     stream, onset = case["stream"], case["onset"]
     if not case["symptomatic"] or onset < rules.start_day or case["cured"] < NEVER:

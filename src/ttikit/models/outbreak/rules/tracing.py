@@ -1,4 +1,4 @@
-"""Tracing from a case, and what a contact who is told does."""
+"""Tracing from a case, and what a contact who is notified does."""
 
 import math
 
@@ -40,11 +40,11 @@ def _needs_call(contact: Case, slot: int, rules: Rules) -> bool:
 
 @rule
 def _notify(world: World, number: int, infector: Case, now: float, called: float, direction: int, rules: Rules) -> None:
-    """Tell one end of the link between case `number` and their infector, at once or after a call at `called`."""
+    """Notify one end of the link between case `number` and their infector, at once or after a call at `called`."""
     case = case_at(world, number)
     stream = case["stream"]
     if case["close"]:
-        at_once = happens(stream, slots.TOLD_AT_HOME, rules.household_coverage)
+        at_once = happens(stream, slots.NOTIFIED_AT_HOME, rules.household_coverage)
     else:
         at_once = happens(stream, slots.HAS_APP, rules.app_uptake) & happens(
             infector["stream"], slots.HAS_APP, rules.app_uptake
@@ -52,7 +52,7 @@ def _notify(world: World, number: int, infector: Case, now: float, called: float
         world.totals[s.APP_TRACES] += at_once & infector["followed"]
     time = now if at_once else called + draw(stream, slots.TRACE_DELAY, rules.tracing_delay)
     if time < NEVER:
-        schedule(world, time, events.TELL, number, direction)
+        schedule(world, time, events.NOTIFY, number, direction)
 
 
 @rule
@@ -73,22 +73,22 @@ def trace_one(world: World, number: int, now: float, direction: int, rules: Rule
 
 
 @rule
-def _tell_household(world: World, number: int, now: float, tracing: uninfected.Round, rules: Rules) -> None:
+def _notify_household(world: World, number: int, now: float, tracing: uninfected.Round, rules: Rules) -> None:
     """Housemates' quarantine counts from the case's onset, or from now if there have been no symptoms."""
     case = case_at(world, number)
     home = case_at(world, case["home"])
     exposed = min(case["onset"], now) if case["symptomatic"] else now
-    home["home_told"], home["home_exposed"] = now, exposed
+    home["home_notified"], home["home_exposed"] = now, exposed
     home["home_until"], home["home_depth"] = tracing.until, tracing.depth
     member = case["home"]
     while member != NOBODY:
         if member != number:
-            tell_housemate(world, member, now, rules)
+            notify_housemate(world, member, now, rules)
         member = case_at(world, member)["next_housemate"]
-    told = rounded(tracing.stream, slots.HOUSEMATES_TOLD, home["susceptible"] * rules.household_coverage)
-    uninfected.tell(
+    notified = rounded(tracing.stream, slots.HOUSEMATES_NOTIFIED, home["susceptible"] * rules.household_coverage)
+    uninfected.notify(
         world,
-        uninfected.Met(1.0 * told, exposed, 0.0),
+        uninfected.Met(1.0 * notified, exposed, 0.0),
         now,
         home["home_covered_until"],
         tracing,
@@ -96,7 +96,7 @@ def _tell_household(world: World, number: int, now: float, tracing: uninfected.R
         rules,
     )
     if home["home_covered_until"] <= now:
-        case["told_at_home"] += told
+        case["notified_at_home"] += notified
     end = planned_end(now, exposed, tracing.until, rules)
     if rules.contact_policy == s.DAILY_TESTING:
         end = min(now + rules.daily_testing_days, tracing.until) if home["home_covered_until"] <= now else now
@@ -104,9 +104,9 @@ def _tell_household(world: World, number: int, now: float, tracing: uninfected.R
 
 
 @rule
-def tell_housemate(world: World, number: int, now: float, rules: Rules) -> None:
-    if happens(case_at(world, number)["stream"], slots.TOLD_AT_HOME, rules.household_coverage):
-        schedule(world, now, events.TELL, number, details.AT_HOME)
+def notify_housemate(world: World, number: int, now: float, rules: Rules) -> None:
+    if happens(case_at(world, number)["stream"], slots.NOTIFIED_AT_HOME, rules.household_coverage):
+        schedule(world, now, events.NOTIFY, number, details.AT_HOME)
 
 
 @rule
@@ -121,7 +121,7 @@ def trace(world: World, number: int, now: float, request: details.Trace, rules: 
     case["traced"], case["traced_until"], case["depth"] = now, case["next_until"], depth
     stream: Stream = substream(case["stream"], slots.UNINFECTED)
     tracing = uninfected.Round(stream, case["traced_until"], depth, case["followed"], True)
-    _tell_household(world, number, now, tracing, rules)
+    _notify_household(world, number, now, tracing, rules)
 
     counters, interviewed = world.counters[0], _interviewed(case, rules)
     calls, child = 0, case["first_child"]
@@ -143,10 +143,10 @@ def trace(world: World, number: int, now: float, request: details.Trace, rules: 
         counters["infected_named"] -= rules.contacts_per_case - met
     by_app = uninfected.Met(met, (opens + closes) / 2, closes - opens)
     by_hand = uninfected.Met(callable_ * interviewed, (opens + called_until) / 2, called_until - opens)
-    booking, jobs, told = uninfected.reach_outside(
+    booking, jobs, notified = uninfected.reach_outside(
         world, now, 1.0 * interviewed, by_app, by_hand, app_share, calls, tracing, rules
     )
-    case["told_outside"] = min(told, 10**9)
+    case["notified_outside"] = min(notified, 10**9)
 
     child = case["first_child"]
     while child != NOBODY:
@@ -172,13 +172,13 @@ def _offer_dose(world: World, case: Case, now: float, rules: Rules) -> None:
 
 
 @rule
-def tell(world: World, subject: int, now: float, direction: int, rules: Rules) -> None:
+def notify(world: World, subject: int, now: float, direction: int, rules: Rules) -> None:
     link = case_at(world, subject)
-    number, told, exposed = subject, now, link["infection"]
+    number, notified, exposed = subject, now, link["infection"]
     if direction == details.AT_HOME:
         home = case_at(world, link["home"])
-        told, exposed, until, depth = (
-            home["home_told"],
+        notified, exposed, until, depth = (
+            home["home_notified"],
             home["home_exposed"],
             home["home_until"],
             home["home_depth"] - 1,
@@ -193,43 +193,43 @@ def tell(world: World, subject: int, now: float, direction: int, rules: Rules) -
     case = case_at(world, number)
     if rules.prophylaxis_coverage > 0:
         _offer_dose(world, case, now, rules)
-    if case["told"] == NEVER and now <= case["onset"] and rules.contact_test_uptake != rules.test_uptake:
+    if case["notified"] == NEVER and now <= case["onset"] and rules.contact_test_uptake != rules.test_uptake:
         testing.choose(world, number, rules.contact_test_uptake, rules)
-    case["told"] = min(case["told"], told)
+    case["notified"] = min(case["notified"], notified)
     if depth > 0:
         case["next_until"] = NEVER if case["confirmed"] else until
         schedule(world, now, events.TRACE, number, details.pack_trace(details.Trace(depth, own_test=False)))
     # Otherwise a case who tests but does not isolate would escape quarantine by testing.
     exempt = case["confirmed"] and direction != details.FORWARD
     if not exempt and happens(case["stream"], slots.ADHERES, rules.quarantine_adherence):
-        _follow_policy(world, number, now, told, exposed, until, rules)
+        _follow_policy(world, number, now, notified, exposed, until, rules)
 
 
 @rule
 def _follow_policy(
-    world: World, number: int, now: float, told: float, exposed: float, until: float, rules: Rules
+    world: World, number: int, now: float, notified: float, exposed: float, until: float, rules: Rules
 ) -> None:
-    """`told` is before `now` for a housemate who was infected after being told, and so has been counted already."""
+    """`notified` is before `now` for a housemate infected since their notification, who has been counted already."""
     case = case_at(world, number)
-    quits = gives_up(case, told, slots.QUITS_AS_CONTACT, rules)
+    quits = gives_up(case, notified, slots.QUITS_AS_CONTACT, rules)
     if rules.contact_policy == s.DAILY_TESTING:
-        first, end = told + math.ceil(now - told), min(told + rules.daily_testing_days - 1e-6, until, quits)
+        first, end = notified + math.ceil(now - notified), min(notified + rules.daily_testing_days - 1e-6, until, quits)
         if case["testing_until"] <= now and first < end:
             case["testing_until"] = end
             schedule(world, first, events.CONTACT_TEST, number, details.NONE)
         return
-    end, planned = min(exposed + rules.quarantine_days, until), planned_end(told, exposed, until, rules)
-    if told == now:
-        counted_to = max(now, case["quarantine_until"], case["watched_until"])
+    end, planned = min(exposed + rules.quarantine_days, until), planned_end(notified, exposed, until, rules)
+    if notified == now:
+        counted_to = max(now, case["quarantine_until"], case["monitored_until"])
         people.follow(world, 1.0, counted_to, days_served(planned - counted_to, rules), case["followed"], rules)
     if rules.checks_contacts:
-        case["watched_until"] = max(case["watched_until"], min(end, quits))
+        case["monitored_until"] = max(case["monitored_until"], min(end, quits))
         if case["symptomatic"] and case["cured"] == NEVER and max(now, case["onset"]) < min(end, quits):
             testing.step_in(world, number, now, rules)
     if rules.contact_policy == s.MONITORING:
         return
     if rules.contact_policy == s.TEST_TO_RELEASE:
-        test = release_test(told, exposed, rules)
+        test = release_test(notified, exposed, rules)
         if test < now:
             end = planned
         elif test < end:

@@ -8,7 +8,7 @@ from ttikit.models.outbreak.engine import state as s
 from ttikit.models.outbreak.engine.events import schedule
 from ttikit.models.outbreak.engine.state import NEVER, NOBODY, Rules, World, case_at, day_of
 from ttikit.models.outbreak.engine.structs import Case
-from ttikit.models.outbreak.rules.isolation import is_away, stops
+from ttikit.models.outbreak.rules.isolation import is_isolated_or_quarantined, stops
 
 _MOST_HOME_MEETINGS = 32
 
@@ -80,7 +80,7 @@ def probe(world: World, number: int, rules: Rules) -> None:
         level = case["infectiousness"]  # The more infectious are then more often found through their infectees.
     weight = rules.outside_rate * level
     time = _meeting_time(case, case["stream"], slots.PROBE, rules)
-    stopped = is_away(case, time) * (1 - rules.close_share * (1 - rules.household_isolation_effect))
+    stopped = is_isolated_or_quarantined(case, time) * (1 - rules.close_share * (1 - rules.household_isolation_effect))
     _tally(world, number, weight, weight * (1.0 if time >= case["cured"] else stopped), rules)
 
 
@@ -113,10 +113,11 @@ def record(world: World, number: int, now: float, stream: Stream, infector: int,
     case["followed"] = number < world.counters[0]["followed"]
     case["close"] = housemate | happens(stream, slots.CLOSE, rules.close_share)
     case["ill_from"] = case["confirmed_from"] = case["quarantine_from"] = case["earlier_from"] = NEVER
-    case["swabbed"] = case["cleared"] = case["told"] = case["traced"] = case["home_told"] = case["cured"] = NEVER
+    case["swabbed"] = case["cleared"] = case["traced"] = case["cured"] = NEVER
+    case["notified"] = case["home_notified"] = NEVER
     case["ill_until"] = case["confirmed_until"] = case["earlier_until"] = case["traced_until"] = 0.0
-    case["quarantine_until"] = case["testing_until"] = case["watched_until"] = case["home_covered_until"] = -1.0
-    case["told_at_home"] = case["told_outside"] = case["infections"] = case["swabs"] = case["depth"] = 0
+    case["quarantine_until"] = case["testing_until"] = case["monitored_until"] = case["home_covered_until"] = -1.0
+    case["notified_at_home"] = case["notified_outside"] = case["infections"] = case["swabs"] = case["depth"] = 0
     case["confirmed"] = case["looked_back"] = case["chooses_test"] = case["asked_for_test"] = case["dosed"] = False
     case["first_child"] = case["next_sibling"] = case["next_housemate"] = NOBODY
     yesterday, band = world.daily[day_of(world, now - 1), s.INFECTIONS] if now >= 1 else 0, 0

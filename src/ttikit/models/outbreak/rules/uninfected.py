@@ -43,7 +43,7 @@ def _trace_later(world: World, time: float, people: int, trace: UninfectedTrace)
 @rule
 def _trace_tested(world: World, time: float, people: int, charged: bool, rules: Rules, awaiting_result: bool) -> None:
     _trace_later(
-        world, time, people, UninfectedTrace(rules.tracing_depth, charged, awaiting_result, household_told=False)
+        world, time, people, UninfectedTrace(rules.tracing_depth, charged, awaiting_result, household_notified=False)
     )
 
 
@@ -54,17 +54,17 @@ def _test_later(world: World, time: float, people: int, tests: UninfectedTests) 
 
 
 @rule
-def tell(world: World, met: Met, time: float, covered: float, tracing: Round, group: int, rules: Rules) -> None:
-    """Count what uninfected contacts do once told at `time`. They are already in quarantine until `covered`."""
-    stream, told, exposed = substream(tracing.stream, group), int(met.people), min(met.exposed, time)
+def notify(world: World, met: Met, time: float, covered: float, tracing: Round, group: int, rules: Rules) -> None:
+    """Count what uninfected contacts do once notified at `time`. They are already in quarantine until `covered`."""
+    stream, notified, exposed = substream(tracing.stream, group), int(met.people), min(met.exposed, time)
     onward = UninfectedTrace(
         tracing.depth - 1,
         tracing.charged,
         awaiting_result=tracing.until < NEVER,
-        household_told=group == slots.HOME_GROUP,
+        household_notified=group == slots.HOME_GROUP,
     )
-    _trace_later(world, time, told * (covered <= time), onward)
-    asked = told * rules.asked_share
+    _trace_later(world, time, notified * (covered <= time), onward)
+    asked = notified * rules.asked_share
     adherent = asked * rules.quarantine_adherence
     end = planned_end(time, exposed, tracing.until, rules)
     start = max(time, covered)
@@ -153,12 +153,12 @@ def reach_outside(
 ) -> tuple[Booking, int, int]:
     """Trace uninfected contacts: the app those `met`, and tracers those `named`, along with `infected` others.
 
-    Returns the tracers' booking, the number of jobs in it, and the number of uninfected people told.
+    Returns the tracers' booking, the number of jobs in it, and the number of uninfected people notified.
     """
     counters = world.counters[0]
     interviews *= rules.tracing_coverage > 0
     calls = rounded(tracing.stream, slots.CALLS, min(min(named.people, rules.people) * rules.tracing_coverage, _MOST))
-    by_app = rounded(tracing.stream, slots.TOLD_BY_APP, min(met.people * app_share, _MOST))
+    by_app = rounded(tracing.stream, slots.NOTIFIED_BY_APP, min(met.people * app_share, _MOST))
     counters["unbooked"] += interviews * rules.calls_per_interview
     other_jobs = int(min(counters["unbooked"], _MOST))
     counters["unbooked"] -= other_jobs
@@ -169,13 +169,13 @@ def reach_outside(
     needed = interviews * rules.tracers_per_interview + (calls + infected) * rules.tracers_per_call
     world.people[day_of(world, now), s.TRACERS] += tracing.charged * needed
     world.totals[s.APP_TRACES] += tracing.charged * by_app
-    by_hand = rounded(tracing.stream, slots.TOLD_BY_HAND, calls * (1 - app_share) * booking.served / max(jobs, 1))
+    by_hand = rounded(tracing.stream, slots.NOTIFIED_BY_HAND, calls * (1 - app_share) * booking.served / max(jobs, 1))
     for group in (slots.APP_GROUP, slots.HAND_GROUP):
         called = group == slots.HAND_GROUP
-        told, among = (by_hand, named) if called else (by_app, met)
-        if told > 0:
+        notified, meetings = (by_hand, named) if called else (by_app, met)
+        if notified > 0:
             time = served_at(booking, booking.served // 2) + rules.mean_tracing_delay if called else now
-            tell(world, Met(1.0 * told, among.exposed, among.span), time, 0.0, tracing, group, rules)
+            notify(world, Met(1.0 * notified, meetings.exposed, meetings.span), time, 0.0, tracing, group, rules)
     return booking, jobs, by_app + by_hand
 
 
@@ -184,9 +184,9 @@ def trace_from(world: World, now: float, people: int, trace: UninfectedTrace, st
     """Trace the contacts of uninfected people: false positives, those awaiting a result, or contacts themselves."""
     until = now + rules.test.mean_delay if trace.awaiting_result else NEVER
     tracing = Round(stream, until, trace.depth, trace.charged, first_hand=False)
-    at_home = rounded(stream, slots.HOUSEMATES_TOLD, people * rules.mean_housemates * rules.household_coverage)
-    if not trace.household_told:
-        tell(world, Met(1.0 * at_home, now, 0.0), now, 0.0, tracing, slots.HOME_GROUP, rules)
+    at_home = rounded(stream, slots.HOUSEMATES_NOTIFIED, people * rules.mean_housemates * rules.household_coverage)
+    if not trace.household_notified:
+        notify(world, Met(1.0 * at_home, now, 0.0), now, 0.0, tracing, slots.HOME_GROUP, rules)
     each = rules.daily_contacts * rules.usual_days_traced if rules.contacts_per_case < 0 else rules.contacts_per_case
     met = Met(people * each, now - rules.usual_days_traced / 2, rules.usual_days_traced)
     named = Met(met.people * rules.interview_share, met.exposed, met.span)
