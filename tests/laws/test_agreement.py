@@ -95,7 +95,7 @@ def test_a_fit_that_measured_no_r_gives_no_chance_that_it_is_below_1(pathogen, t
 
 
 @each_batch
-def test_nothing_is_prevented_or_beaten_across_epidemics(seeds):
+def test_nothing_is_prevented_or_dominated_across_epidemics(seeds):
     def breaches(scenario, random):
         scenario = scenario.replace({"uncertainty": None})
         population = scenario.population
@@ -107,7 +107,10 @@ def test_nothing_is_prevented_or_beaten_across_epidemics(seeds):
         ]
         other = others[random.integers(len(others))].replace({"name": "Other", "uncertainty": None})
         for name, text in texts_of(ttikit.compare(scenario, other, models="renewal")).items():
-            if re.search(r"” (prevents|adds)|beaten|As good as", text, re.IGNORECASE) or "side by side" not in text:
+            if (
+                re.search(r"” (prevents|adds)|dominated|as well or better|As good as", text, re.IGNORECASE)
+                or "side by side" not in text
+            ):
                 yield f"the {name} sets it against another epidemic: {text[:400]}"
 
     holds_for(seeds, breaches)

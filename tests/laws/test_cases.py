@@ -158,7 +158,7 @@ def test_different_diseases_compared():
     text = text_of(ttikit.compare(*scenarios, models="renewal"))
     assert "they differ in the pathogen" in text
     assert "prevents" not in text
-    assert "beaten" not in text.lower()
+    assert "dominated" not in text.lower()
 
 
 def test_care_home_two_answers(case, cli):

@@ -52,9 +52,9 @@ def test_with_no_tests_tracing_on_results_prevents_nothing(seeds):
 @each_start
 def test_next_to_no_tracers_get_next_to_no_credit(pathogen):
     scenario = starting_scenario(pathogen).replace({"population.size": 56_000_000})
-    ample = answer(scenario).summary
-    few = answer(scenario, tracers=ample["tracers_needed"] / 1e4).summary
-    assert abs(few["infections_averted_by_calls"]) <= 0.01 * ample["infections_averted_by_calls"] + 1e-6
+    unlimited = answer(scenario).summary
+    few = answer(scenario, tracers=unlimited["tracers_needed"] / 1e4).summary
+    assert abs(few["infections_averted_by_calls"]) <= 0.01 * unlimited["infections_averted_by_calls"] + 1e-6
 
 
 def stepped(scenario, key, part):

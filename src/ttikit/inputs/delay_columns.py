@@ -60,10 +60,10 @@ def choose_columns(table: Table, edges: list[int], count: int | bool | None) -> 
     if _has_identifiers(table) and (repeats or table.holds_dates(chosen[0])):
         table.remarks.append(f'each row is one observation (to weight them, set count = "{header}")')
         return Columns(chosen, None)
-    doubt = f"{table.name}: each delay counts as many times as '{header}' says. If not, set count = false."
+    warning = f"{table.name}: each delay counts as many times as '{header}' says. If not, set count = false."
     others = [place for place in places if place != weight and place not in chosen]
     one_row_each = repeats and any(_is_numeric(table, place) for place in others)
-    return Columns(chosen, weight, (doubt,) if one_row_each else ())
+    return Columns(chosen, weight, (warning,) if one_row_each else ())
 
 
 def is_label(table: Table, place: int) -> bool:
@@ -109,18 +109,18 @@ def _named(table: Table, places: list[int], words: tuple[str, ...]) -> int | Non
 
 def _delay_columns(table: Table, places: list[int]) -> list[int]:
     dated = [place for place in places if table.holds_dates(place)]
-    left = [place for place in places if place not in dated and not _NEVER_DELAYS & _words(table, place)]
+    candidates = [place for place in places if place not in dated and not _NEVER_DELAYS & _words(table, place)]
     for first, last in _EDGES:
-        lower, upper = _named(table, left, (first,)), _named(table, left, (last,))
+        lower, upper = _named(table, candidates, (first,)), _named(table, candidates, (last,))
         # `lower_95` beside `upper_95` is a confidence interval.
         if lower is not None and upper is not None and lower != upper and "95" not in table.columns[lower]:
             return [lower, upper]
-    value = _named(table, left, _VALUE)
+    value = _named(table, candidates, _VALUE)
     if value is None and len(dated) == 2:
         first_days, last_days = (table.dates(place, missing_ok=True) for place in dated)
         return dated if (last_days > first_days).sum() >= (last_days < first_days).sum() else dated[::-1]
-    if value is None and len(places) == len(left) == 1:
-        value = left[0]
+    if value is None and len(places) == len(candidates) == 1:
+        value = candidates[0]
     if value is None:
         found = ", ".join(filter(None, table.headers[:12])) or "no names"
         advice = 'Name it with column = "NAME", and any counts with count = "NAME".'

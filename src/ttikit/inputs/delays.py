@@ -79,11 +79,11 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
             table = table.where(np.array([len(c) > 5 or c.lower() not in MISSING_MARKS for c in table.cells(place)]))
     # R's difftime, or a spreadsheet's duration, says its own unit.
     unit_stored = all(in_days(table.peek(place)) for place in columns.edges)
-    per_day, doubts = 1 if unit_stored else _PER_DAY[source.unit], list(columns.warnings)
+    per_day, warnings = 1 if unit_stored else _PER_DAY[source.unit], list(columns.warnings)
     times: Floats | None
     if dated:
         reading = "days from '{}' to '{}'".format(*(table.headers[place] for place in columns.edges))
-        times = _days_between(table, columns.edges[0], columns.edges[1], doubts)
+        times = _days_between(table, columns.edges[0], columns.edges[1], warnings)
     elif numbered:
         first, last = (table.numbers(place, minimum=None) for place in columns.edges)
         times, reading = last - first, f"'{source.to}' less '{source.start}'"
@@ -99,11 +99,11 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
     # A table of delays and their counts was drawn up by someone who saw its longest.
     is_raw = not codes and (dated or columns.count is None)
     if times is not None and (is_raw or source.max_days):
-        kept = ~_slips(table, times / per_day, columns.count, source.max_days, doubts)
+        kept = ~_slips(table, times / per_day, columns.count, source.max_days, warnings)
         bins = bins if kept.all() else _tallied(table.where(kept), times[kept], columns.count, per_day)
     if columns.count is not None:
         reading += f", weighted by '{table.headers[columns.count]}'"
-    return bins, Origin(table.account(reading), (*doubts, *(() if source.max_days else codes)))
+    return bins, Origin(table.account(reading), (*warnings, *(() if source.max_days else codes)))
 
 
 def _refuse_max_days(source: DelayFile) -> None:

@@ -22,12 +22,12 @@ def stand_in_dates(days: Floats, people: Floats) -> Bools:
     together = np.minimum(gaps[:-1], gaps[1:]) < MONTH_SLIP_DAYS
     found = np.zeros(len(days), dtype=bool)
     if together.sum() >= _FEWEST_DATES:
-        counts, away = (
+        counts, distance = (
             np.bincount(groups, people[dated]),
             np.maximum(dates[together][0] - dates, dates - dates[together][-1]),
         )
         is_heap = counts >= max(_FEW, 2 * counts[together].max())
-        found[dated] = (away >= np.where(is_heap, MONTH_SLIP_DAYS, YEAR_SLIP_DAYS))[groups]
+        found[dated] = (distance >= np.where(is_heap, MONTH_SLIP_DAYS, YEAR_SLIP_DAYS))[groups]
     return found
 
 

@@ -41,7 +41,7 @@ def usual_days_traced(scenario: Scenario) -> float:
 
 
 def asked_share(scenario: Scenario) -> float:
-    """Of uninfected contacts who are told, those who are asked to do anything."""
+    """Of uninfected contacts who are notified, those who are asked to do anything."""
     return 1 - scenario.programme.exempt_immune * scenario.population.immune_share
 
 

@@ -17,7 +17,7 @@ from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.provenance import DASHBOARD
 from ttikit.scenario.uncertainty import CHECKSUM, DRAWS
 
-_DOUBTFUL = re.compile("[\x7f-\uffff]")
+_MAYBE_UNPRINTABLE = re.compile("[\x7f-\uffff]")
 _HEADING = """\
 # A ttikit scenario. Run it with: ttikit assess THIS_FILE --report report.html
 # Times are days and shares run from 0 to 1. Any delay may be a distribution,
@@ -53,7 +53,7 @@ def scenario_text(
         return "".join(_yaml_lines(stored, ""))
     if suffix != ".toml":
         raise InputError(f"cannot write {path}: a scenario file ends in .toml, .yaml or .json.")
-    lines = [*_toml_table(scenario, values, stored, "", remarks), *_doubts(stored["uncertainty"], remarks)]
+    lines = [*_toml_table(scenario, values, stored, "", remarks), *_uncertainty_table(stored["uncertainty"], remarks)]
     lines += _provenance(stored["provenance"])
     return _HEADING + "\n".join(lines) + "\n"
 
@@ -81,16 +81,16 @@ def _yaml_lines(table: Mapping[str, Any], indent: str) -> Iterator[str]:
 
 def _visible(text: str) -> str:
     """Escape the invisible characters in JSON text, which a reader would drop or take for a line's end."""
-    return _DOUBTFUL.sub(lambda found: found[0] if found[0].isprintable() else f"\\u{ord(found[0]):04x}", text)
+    return _MAYBE_UNPRINTABLE.sub(lambda found: found[0] if found[0].isprintable() else f"\\u{ord(found[0]):04x}", text)
 
 
 def _remark(remarks: Mapping[str, str], key: str) -> str:
     return "  # " + "".join(c if c.isprintable() else "?" for c in remarks[key]) if key in remarks else ""
 
 
-def _doubts(table: Mapping[str, Any], remarks: Mapping[str, str]) -> Iterator[str]:
+def _uncertainty_table(table: Mapping[str, Any], remarks: Mapping[str, str]) -> Iterator[str]:
     yield "\n\n[uncertainty]"
-    yield "# Doubt about any number above: give or take so much, at 95%, in its own unit."
+    yield "# Uncertainty in any number above: a 95% margin (±), in its own unit."
     if not table:
         yield '# "pathogen.r0" = 0.5'
     for key, value in table.items():

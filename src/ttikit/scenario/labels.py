@@ -11,7 +11,7 @@ _LABELS = {
     "pathogen": {
         "preset": "the pathogen",
         "r0": "R with no measures",
-        "dispersion": "evenness of spread (k)",
+        "dispersion": "superspreading (dispersion k)",
         "asymptomatic_share": "cases without symptoms",
         "asymptomatic_infectiousness": "infectiousness without symptoms",
         "incubation": "incubation period",
@@ -38,7 +38,7 @@ _LABELS = {
         "onset_to_test": "time from symptoms to a test",
         "test_to_result": "time to a test result",
         "trace_on": "what starts tracing",
-        "household_coverage": "housemates told",
+        "household_coverage": "housemates notified",
         "tracing_coverage": "contacts reached by tracers",
         "tracing_delay": "time to reach a contact",
         "app_uptake": "people with the app",
@@ -52,7 +52,7 @@ _LABELS = {
         "monitored_onset_to_isolation": "time for monitored contacts to isolate",
         "check_quarantined": "contacts in quarantine are checked for symptoms",
         "suspect_isolation_days": "isolation of people with other illness",
-        "contact_test_uptake": "told contacts who test when ill",
+        "contact_test_uptake": "notified contacts who test when ill",
         "negative_ends_isolation": "a negative test ends isolation",
         "interview_share": "cases interviewed",
         "trace_later_contacts": "contacts met after tracing began are called",
@@ -112,7 +112,7 @@ def label_of(key: str, start: bool = True) -> str:
     """Any other model's key is simply spelled out. `start` gives it a capital, to begin a line."""
     section, _, name = key.partition(".")
     if section == "uncertainty" and name:
-        label = f"doubt about {label_of(name, start=False)}"
+        label = f"uncertainty in {label_of(name, start=False)}"
     else:
         spelled = (name if section in _LABELS and name else key).replace("_", " ").replace(".", " ")
         spelled = re.sub(r"\b(?:r|rt|sar|lfd|ppv)\b", lambda word: word[0].upper().replace("RT", "Rt"), spelled)

@@ -32,7 +32,7 @@ class Screening(BaseParameters):
 class Prophylaxis(BaseParameters):
     """A vaccine or drug for contacts, whether or not they quarantine."""
 
-    coverage: float = fields.share(0, "Share of contacts told in time who take it.")
+    coverage: float = fields.share(0, "Share of contacts notified in time who take it.")
     efficacy: float = fields.share(0.9, "Chance that it then stops illness and transmission, or makes someone immune.")
     window_days: float = fields.days(3, "It is given up to this long after exposure, and only before symptoms.")
 
@@ -56,16 +56,16 @@ class Programme(BaseParameters):
     trace_on: Literal["positive", "symptoms", "never"] = fields.setting(
         "positive", "What starts tracing: a positive result, asking for a test, or nothing."
     )
-    household_coverage: float = fields.share(1.0, "Share of household contacts told, which takes no time.")
+    household_coverage: float = fields.share(1.0, "Share of household contacts notified, which takes no time.")
     tracing_coverage: float = fields.share(0.6, "Share of other contacts reached by hand.")
     tracing_delay: Duration = fields.setting(1, "From the start of tracing to reaching a contact by hand.", "days")
     app_uptake: float = fields.share(0.35, "Share of people with the app. Both people need it; it is instant.")
-    quarantine_adherence: float = fields.share(0.65, "Share of told contacts who quarantine.")
+    quarantine_adherence: float = fields.share(0.65, "Share of notified contacts who quarantine.")
     quarantine_days: float = fields.days(14, "From exposure to the end of quarantine, or of monitoring.")
 
     test_specificity: Feature[float] = fields.share(1, "Chance that an uninfected person tests negative.")
     contact_policy: Feature[Literal["quarantine", "test-to-release", "daily-testing", "monitoring"]] = fields.setting(
-        "quarantine", "What a told contact does."
+        "quarantine", "What a notified contact does."
     )
     release_day: Feature[float] = fields.days(
         5, "Under test-to-release: from exposure to the test that can end quarantine."
@@ -86,13 +86,13 @@ class Programme(BaseParameters):
         False, "Whether contacts in quarantine are also checked for symptoms, as they are under monitoring."
     )
     contact_test_uptake: Feature[float | None] = fields.share(
-        None, "Replaces test_uptake for someone who has been told by the time symptoms start."
+        None, "Replaces test_uptake for someone who has been notified by the time symptoms start."
     )
     negative_ends_isolation: Feature[bool] = fields.setting(
         True, "Whether someone with symptoms stops isolating on a negative result."
     )
     interview_share: Feature[float] = fields.share(
-        1, "Share of cases whom tracers reach, given ample staff. The others' contacts get no call."
+        1, "Share of cases whom tracers reach, given unlimited staff. The others' contacts get no call."
     )
     contacts_per_case: Feature[float | None] = fields.number(
         None, "A case's contacts outside the household, in place of the survey's count.", "people", ge=0, le=100_000
@@ -153,7 +153,7 @@ class Programme(BaseParameters):
         if self.prophylaxis.coverage == 0:
             unused["prophylaxis"] = "prophylaxis.coverage is 0"
         elif self.trace_on == "never":
-            unused["prophylaxis"] = "trace_on is never, so no contact is told"
+            unused["prophylaxis"] = "trace_on is never, so no contact is notified"
         return unused
 
     @property

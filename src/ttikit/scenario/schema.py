@@ -112,7 +112,7 @@ class Scenario(BaseParameters):
     costs: Costs = fields.setting(Costs, "Prices and tracers' time, if you want costs.")
     simulation: Simulation = fields.setting(Simulation, "How far to look, and how much to simulate.")
     uncertainty: Annotated[Uncertainty, BeforeValidator(as_uncertainty)] = fields.setting(
-        {}, "Doubt about other keys: give or take so much, at 95%, in the key's own unit."
+        {}, "Uncertainty in other keys: a 95% margin (±), in the key's own unit."
     )
     provenance: Annotated[Provenance, BeforeValidator(as_provenance)] = fields.setting(
         {}, "Whether other keys' values were measured, derived or assumed, and the dashboard that they were fitted to."
@@ -186,7 +186,7 @@ class Scenario(BaseParameters):
     def _save(self, path: str | os.PathLike[str], remarks: Mapping[str, str], draws_file: str | None = None) -> None:
         copies: dict[Path, str] = {}
 
-        def lasting(file: str) -> str:
+        def saved_path(file: str) -> str:
             """A data frame would go with this process, so it is saved beside the scenario."""
             if not memory_files.is_memory_path(file):
                 return file
@@ -194,7 +194,7 @@ class Scenario(BaseParameters):
             copies[target] = file
             return str(target)
 
-        contacts = with_paths(plain(self.population.contacts), lasting)
+        contacts = with_paths(plain(self.population.contacts), saved_path)
         scenario = self.replace({"population.contacts": contacts}) if copies else self
         text = scenario_text(scenario, Path(path), remarks, draws_file)
         if len(text.encode()) > MAX_DOCUMENT_BYTES:

@@ -22,7 +22,7 @@ def scope_warnings(scenario: Scenario, contacts_per_case: float | None = None) -
     if scenario.provenance.dashboard is not None:
         # A fit counts everyone who could have been named, and the programme follows only those who are.
         contacts *= programme.tracing_coverage
-    # In a school or on a ship, everyone can be told at once.
+    # In a school or on a ship, everyone can be notified at once.
     if contacts > _MOST_CONTACTS and programme.trace_on != "never" and not scenario.population.closed_setting:
         reasons.append(
             f"each case has {wording.count(round(contacts, 1))} contacts (programme.contacts_per_case), more than "

@@ -25,7 +25,7 @@ _SECTIONS = ("pathogen.", "population.", "programme.", "costs.")
 
 
 class _Margin(BaseParameters):
-    value: float = fields.number(None, "Give or take, at 95%.", "the key's own unit", ge=0, le=1e12)
+    value: float = fields.number(None, "A 95% margin (±).", "the key's own unit", ge=0, le=1e12)
 
 
 MARGIN_FIELD = _Margin.model_fields["value"]
@@ -34,7 +34,7 @@ MARGIN_FIELD = _Margin.model_fields["value"]
 class Uncertainty(BaseParameters):
     """Users write one flat table, which `as_uncertainty` reads. A file's draws are kept, as a delay's bins are."""
 
-    margins: tuple[tuple[str, float], ...] = fields.setting((), "Each key's give or take.")
+    margins: tuple[tuple[str, float], ...] = fields.setting((), "Each key's 95% margin (±).")
     columns: tuple[tuple[str, tuple[float, ...]], ...] = fields.setting((), "Each key's joint draws.")
     centred: bool = fields.setting(False, "Whether the first row is no draw, but the values that the draws surround.")
 
@@ -71,9 +71,7 @@ class Uncertainty(BaseParameters):
             if key not in known or not isinstance(value_at(scenario, key), int | float | Delay | None):
                 raise InputError(f"{what} is not a number that describes the epidemic, so it cannot vary.", where)
             if fields.unit_of(known[key]) == "share" and margins.get(key, 0) >= 0.5:
-                raise InputError(
-                    f"give or take {margins[key]:g} is wider than a share can be. Write 0.15 for 15 points.", where
-                )
+                raise InputError(f"±{margins[key]:g} is wider than a share can be. Write 0.15 for 15 points.", where)
         for key, values in self.columns:
             if key in margins:
                 raise InputError("is also a column of uncertainty.draws. Give it once.", f"uncertainty.{key}")

@@ -99,7 +99,7 @@ def _folds() -> dict[str, list[TagChild]]:
     return folds
 
 
-def _doubt(values: dict[str, str]) -> Tag:
+def _uncertainty(values: dict[str, str]) -> Tag:
     def margins(keys: Iterable[str]) -> list[Tag]:
         named = ((f"uncertainty.{key}", words.label(key, variable_fields(Scenario)[key])) for key in keys)
         return [forms.in_line(forms.control("assess", key, f"± {label}", value=values[key])) for key, label in named]
@@ -109,7 +109,7 @@ def _doubt(values: dict[str, str]) -> Tag:
     ]
     return forms.folded(
         "How sure the inputs are",
-        tags.p("Give or take so much, at 95%. A blank takes the input as exact.", class_="hint"),
+        tags.p("Each is a 95% margin (±). A blank takes the input as exact.", class_="hint"),
         *margins(usual),
         forms.folded("Other inputs", *margins(key for key in variable_fields(Scenario) if key not in usual)),
         forms.problem_place("uncertainty"),
@@ -149,15 +149,19 @@ def controls(starting: dict[str, dict[str, str]]) -> list[TagChild]:
         tags.p("Have a dashboard or line lists? ", forms.link_to("Fit", "Start from Fit"), ".", class_="hint"),
         tags.div(
             tags.input(type="hidden", name="draws"),
-            tags.p("Values and their doubt come from a fit or a file of draws. The doubt follows your edits."),
-            tags.button("Drop that doubt", type="button", data_clear="draws", class_="btn btn-sm btn-outline-primary"),
+            tags.p(
+                "Values and their uncertainty come from a fit or a file of draws. The uncertainty follows your edits."
+            ),
+            tags.button(
+                "Drop that uncertainty", type="button", data_clear="draws", class_="btn btn-sm btn-outline-primary"
+            ),
             class_="aside-box",
             data_needs="draws",
         ),
         tags.input(type="hidden", name="provenance"),
         tags.div(hidden=True, data_starting=json.dumps(starting)),
         *steps,
-        _doubt(values),
+        _uncertainty(values),
         *folded[len(steps) :],
         _files(),
     ]

@@ -16,7 +16,7 @@ from ttikit.web.forms import Form
 from ttikit.web.scenario_form import CUSTOM_DISTANCING, DISTANCING, ON_PATH, PRESET
 
 _NEW_PATHOGEN = {"name": "A new pathogen", DISTANCING: "none", "programme.app_uptake": 0}
-_OF_TOLD_CONTACTS = (
+_OF_NOTIFIED_CONTACTS = (
     *(
         "household_coverage",
         "tracing_coverage",
@@ -41,7 +41,7 @@ def starting_forms() -> dict[str, dict[str, str]]:
 
 
 def texts(scenario: Scenario) -> dict[str, str]:
-    """Without the doubt, whose draws are too many to show."""
+    """Without the uncertainty, whose draws are too many to show."""
     shown = forms.texts(scenario._values_only())
     return {key: text for key, text in shown.items() if key not in ("uncertainty", "provenance", "format_version")}
 
@@ -69,7 +69,7 @@ def scenario_from(form: Form, draws: Mapping[str, Any]) -> Scenario:
     """`draws` are the visitor's joint draws, under the names that forms know them by."""
     distancing = {DISTANCING: form[CUSTOM_DISTANCING]} if form.get(CUSTOM_DISTANCING) else {}
     start = starting_scenario(form.get(PRESET) or None)
-    doubt: dict[str, Any] = {
+    uncertainty: dict[str, Any] = {
         key: forms.number(text, f"uncertainty.{key}", field)
         for key, field in variable_fields(Scenario).items()
         if (text := form.get(f"uncertainty.{key}"))
@@ -77,8 +77,8 @@ def scenario_from(form: Form, draws: Mapping[str, Any]) -> Scenario:
     if form.get("draws"):
         if form["draws"] not in draws:
             raise InputError("The draws are no longer here. Load the scenario again.")
-        doubt[DRAWS] = draws[form["draws"]]
-    scenario = start.replace(forms.read(start, {**form, **distancing}) | {"uncertainty": doubt})
+        uncertainty[DRAWS] = draws[form["draws"]]
+    scenario = start.replace(forms.read(start, {**form, **distancing}) | {"uncertainty": uncertainty})
     limits.check_work(scenario.replace({"uncertainty": None}))
     return scenario
 
@@ -87,7 +87,7 @@ def idle_keys(scenario: Scenario) -> list[str]:
     """The keys that cannot act, given the others."""
     pathogen, population, programme = scenario.pathogen, scenario.population, scenario.programme
     traces = programme.trace_on != "never"
-    starts = [f"programme.{key}" for key in (*programme._unused(), *_OF_TOLD_CONTACTS * (not traces))]
+    starts = [f"programme.{key}" for key in (*programme._unused(), *_OF_NOTIFIED_CONTACTS * (not traces))]
     starts += [
         key
         for key, idle in {
@@ -105,7 +105,7 @@ def idle_keys(scenario: Scenario) -> list[str]:
 
 
 def hidden_fields(scenario: Scenario) -> list[str]:
-    """Doubt is not asked for where it could not act, or where draws give it."""
+    """Uncertainty is not asked for where it could not act, or where draws give it."""
     idle, drawn = idle_keys(scenario), [key for key, _ in scenario.uncertainty.columns]
     return [*idle, *(f"uncertainty.{key}" for key in (*idle, *drawn))]
 
@@ -115,5 +115,5 @@ def in_force(scenario: Scenario) -> Scenario:
     programme = scenario.programme
     # Explore may yet switch these on.
     kept = ("screening", *["prophylaxis"] * (programme.trace_on != "never"))
-    left = [key for key in programme._unused() if programme._changed(key) and key not in kept]
-    return scenario.replace({f"programme.{key}": getattr(Programme(), key) for key in left})
+    idle = [key for key in programme._unused() if programme._changed(key) and key not in kept]
+    return scenario.replace({f"programme.{key}": getattr(Programme(), key) for key in idle})

@@ -91,8 +91,8 @@ def test_screening_can_bring_r_to_one():
 
 def test_too_few_calls_leave_r_above_one_and_only_those_made_are_paid_for():
     prices = {"costs.tracer_minutes_per_contact": 15, "costs.tracer_hourly_cost": 20}
-    ample, short = assessed(STRONG, prices), assessed(STRONG, prices, {"programme.tracing_capacity": 20_000})
-    assert ample.summary["r_tti"] < 1 < short.summary["r_tti"]
+    unlimited, short = assessed(STRONG, prices), assessed(STRONG, prices, {"programme.tracing_capacity": 20_000})
+    assert unlimited.summary["r_tti"] < 1 < short.summary["r_tti"]
     assert "would grow" in str(short)
     assert short.tables["models"].query("complete")["model"].tolist() == ["renewal"]
     assert short.summary["cost_per_day"] == pytest.approx(20_000 / 4 * 20)

@@ -1,4 +1,4 @@
-"""Doubt about the inputs, and the scenarios that start with some."""
+"""Uncertainty in the inputs, and the scenarios that start with some."""
 
 import numpy as np
 import pytest
@@ -40,7 +40,7 @@ def test_draws_have_the_keys_value_as_median_and_are_as_wide_as_asked(key, margi
         assert (float(delay), delay.sd / delay.mean) == pytest.approx((draws.values[key][3], 1 / 1.5), rel=1e-4)
 
 
-def test_with_no_tracing_r_is_lognormal_and_so_is_the_product_of_two_doubts():
+def test_with_no_tracing_r_is_lognormal_and_so_is_the_product_of_two_uncertain_inputs():
     one = assessed(UNTRACED, {"pathogen.r0": 2, "uncertainty.pathogen.r0": 0.5})
     r, sd = one.summary["r_tti"], np.arcsinh(0.25) / 1.96
     assert interval(one) == pytest.approx(r * np.exp(sd * np.array([-1.96, 0, 1.96])), rel=2e-3)
@@ -54,7 +54,7 @@ def test_with_no_tracing_r_is_lognormal_and_so_is_the_product_of_two_doubts():
     assert interval(result, "cost_per_day") == pytest.approx(expected, rel=0.06)
 
 
-def test_the_outlooks_band_is_the_outlook_at_the_ends_of_a_single_doubt():
+def test_the_outlooks_band_is_the_outlook_at_the_ends_of_one_uncertain_input():
     place = {"population.size": 10**8}
     result = assessed(place, {"uncertainty.pathogen.r0": 0.3})
     high = assessed(place, {"pathogen.r0": 2.5 * np.exp(np.arcsinh(0.3 / 2.5))})

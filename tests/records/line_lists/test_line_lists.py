@@ -24,7 +24,7 @@ CASES = {
 }
 CONTACTS = {"household_contacts": "yes,yes", "non_household_contacts": "no,yes", "unreached": "yes,no"}
 KINDS = [*CASES, *CONTACTS]
-CASE, HOME, AWAY = "symptomatic_pcr_cases", "household_contacts", "non_household_contacts"
+CASE, HOME, NON_HOUSEHOLD = "symptomatic_pcr_cases", "household_contacts", "non_household_contacts"
 
 
 def on(day):
@@ -65,7 +65,7 @@ def naive(events):
         day, kind, wait = episode[0]
         merged += len(episode) - 1
         notices = [event for event in episode if event[1] in CONTACTS]
-        setting = HOME if any(event[1] == HOME for event in notices) else AWAY
+        setting = HOME if any(event[1] == HOME for event in notices) else NON_HOUSEHOLD
         if kind in CONTACTS:
             counts[setting, day // 14] += 1
             counts["wait", day // 14] += wait
@@ -85,20 +85,20 @@ EVENTS = st.lists(
 @settings(max_examples=30)
 @given(EVENTS.flatmap(lambda events: st.permutations(events + events[:3])))
 @example([("a", 3, HOME, 1), ("a", 3, CASE, 0), ("a", 3, CASE, 0)])
-@example([("a", 0, AWAY, 1), ("a", 13, HOME, 2), ("7", 0, CASE, 0), ("7", 14, CASE, 0)])
+@example([("a", 0, NON_HOUSEHOLD, 1), ("a", 13, HOME, 2), ("7", 0, CASE, 0), ("7", 14, CASE, 0)])
 @example([("a", day, CASE, 0) for day in (40, 30, 20, 10, 0)] + [("7", 12, "hospital", 0), ("7", 15, HOME, 1)])
 def test_deduplication_agrees_with_a_naive_one(tmp_path, events):
     result = deduplicated(tmp_path, events)
     table, accounting = result.tables["periods"], result.tables["accounting"]
     counts, merged = naive(events)
     for period, row in table.iterrows():
-        for name in (*list(CASES)[:4], HOME, AWAY, "traced_cases"):
+        for name in (*list(CASES)[:4], HOME, NON_HOUSEHOLD, "traced_cases"):
             assert row[name] == counts[name, period], name
-        for name in (HOME, AWAY):
+        for name in (HOME, NON_HOUSEHOLD):
             prior = counts[f"prior {name}", period]
             share = row[name.replace("contacts", "prior_case_share")]
             assert share == pytest.approx(prior / max(prior + row[name], 1))
-        if reached := row[HOME] + row[AWAY]:
+        if reached := row[HOME] + row[NON_HOUSEHOLD]:
             assert row.contact_days == pytest.approx(counts["wait", period] / reached)
     assert accounting["rows"].sum() == len(events)
     assert sum(row.rows for row in accounting.itertuples() if row.fate.startswith("merged")) == merged
@@ -176,6 +176,6 @@ def test_godata_needs_only_a_folder(real_data):
     result = ttikit.periods({"godata": {"folder": real_data / "godata"}})
     table, accounting = result.tables["periods"], result.tables["accounting"]
     assert accounting.groupby("source")["rows"].sum().to_dict() == {"cases": 56, "contacts": 66, "relationships": 100}
-    assert (table.traced_cases.sum(), table[HOME].sum(), table[AWAY].sum()) == (46, 6, 50)
+    assert (table.traced_cases.sum(), table[HOME].sum(), table[NON_HOUSEHOLD].sum()) == (46, 6, 50)
     stored = result.to_json()
     assert not any(uuid in stored for uuid in pd.read_csv(real_data / "godata" / "cases.csv").uuid)

@@ -59,7 +59,7 @@ def test_a_dashboard_is_fitted_and_carried_into_assess_with_its_draws(page):
     expected, shown = ttikit.assess(faster, models="renewal").summary, page.summary()
     for key in ("r_tti", "r_low", "r_high", "infections"):
         assert shown[key] == pytest.approx(expected[key])
-    page.press("Drop that doubt")
+    page.press("Drop that uncertainty")
     page.settle()
     assert not ttikit.Scenario.load(page.download("scenario")).uncertainty
 

@@ -66,7 +66,7 @@ def headline_of(scenario: Scenario, rows: Rows, runs: Mapping[str, ModelRun]) ->
         headline.summary.update(_simulated_resources(scenario, runs["outbreak"].result.summary))
     unused = {"the outlook": scenario.population.size is not None, "[uncertainty]": bool(scenario.uncertainty)}
     notes = [f"Add {LEAD} to the models for {name}." for name, given in unused.items() if given]
-    return headline._replace(notes=[_MEDIANS, *notes], warnings=list(_doubts(scenario, rows, runs)))
+    return headline._replace(notes=[_MEDIANS, *notes], warnings=list(_warnings(scenario, rows, runs)))
 
 
 def _simulated_resources(scenario: Scenario, per_case: Mapping[str, Any]) -> dict[str, float]:
@@ -81,7 +81,7 @@ def _simulated_resources(scenario: Scenario, per_case: Mapping[str, Any]) -> dic
     return {key: infections * sum(per_case[name] for name in names) for key, names in parts.items()}
 
 
-def _doubts(scenario: Scenario, rows: Rows, runs: Mapping[str, ModelRun]) -> Iterator[str]:
+def _warnings(scenario: Scenario, rows: Rows, runs: Mapping[str, ModelRun]) -> Iterator[str]:
     if not any(row["complete"] for row in rows):
         missed = dict.fromkeys(key for row in rows for key in row["misses"].split(", "))
         yield (

@@ -1,4 +1,4 @@
-"""Which inputs matter most, where the scenario doubts none."""
+"""Which inputs matter most, where the scenario gives no uncertainty."""
 
 from contextlib import suppress
 
@@ -18,7 +18,7 @@ _KEYS = (
 _NUDGE = 0.9
 
 
-def most_telling(scenario: Scenario) -> list[str]:
+def most_influential(scenario: Scenario) -> list[str]:
     """The keys, by how far R moves when each is a tenth lower."""
     scenario = scenario._values_only()
     now, moves = estimate(scenario, baseline_of(scenario)), {}

@@ -38,7 +38,7 @@ class Figures(BaseParameters):
         None, "Contacts outside the household, for each case interviewed.", "people", ge=0, le=1000
     )
     contacts_reached_share: float | None = fields.share(None, "Share of those contacts who are reached.")
-    known_contact_share: float | None = fields.share(None, "Share of new cases already told that they were a contact.")
+    known_contact_share: float | None = fields.share(None, "Share of new cases already notified as contacts.")
     contact_attack_rate: float | None = fields.share(
         None, "Share of the contacts reached outside the household who are infected, whether confirmed or not."
     )

@@ -179,8 +179,8 @@ def from_dates(
         _check(given["rt"], growth, dated, found)
     else:
         found.caution_on_r = " ".join(cautions)
-        told = f"Rt is from {growth.account}. It is R under the measures then in force. {dated.caveat}".strip()
-        (found.warnings if dated.sample else found.notes).append(told)
+        remark = f"Rt is from {growth.account}. It is R under the measures then in force. {dated.caveat}".strip()
+        (found.warnings if dated.sample else found.notes).append(remark)
         found.warnings += [dated.warning] if dated.warning else []
         found.notes.append(
             "R with no measures assumes that the scenario's programme was in force when those cases spread it. If less "

@@ -1,4 +1,4 @@
-"""How unevenly the people of a tree spread it."""
+"""Superspreading (dispersion k), from a tree of who infected whom."""
 
 import numpy as np
 

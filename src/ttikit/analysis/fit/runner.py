@@ -1,4 +1,4 @@
-"""From a programme's own numbers to a scenario, with every value labelled and its doubt drawn."""
+"""From a programme's own numbers to a scenario, with every value labelled and its uncertainty drawn."""
 
 import math
 import os
@@ -70,14 +70,14 @@ def fit(
     if not (settings.figures or settings.links or settings.records or has_delays):
         raise InputError("the config has no dashboard, delays, links or records. To start: ttikit fit --example DIR")
     found = Findings(0, whose=(settings.name, settings.figures))
-    doubted, base_name = base_of(base, pathogen, found)
-    start = doubted.replace({"uncertainty": None})
+    uncertain_base, base_name = base_of(base, pathogen, found)
+    start = uncertain_base.replace({"uncertainty": None})
     figures = {name: known(name, figure, found) for name, figure in settings.figures.items()}
     figures = with_files(settings, figures, start, base is None and pathogen is None, found, workers)
     scenario = _solved(start, figures, found, workers)
     name = settings.name or (None if isinstance(config, Mapping) else f"Fitted from {PurePath(config).name}")
     scenario = with_draws(scenario.replace({"name": name or "Fitted scenario"}), found.draws)
-    label_the_rest(doubted, scenario, base_name, found)
+    label_the_rest(uncertain_base, scenario, base_name, found)
     dashboard = {name: float(f"{figure.value:.6g}") for name, figure in figures.items()} | settings.figures
     return _result(settings, with_provenance(scenario, dashboard, found), figures, found)
 
@@ -160,14 +160,14 @@ def _result(settings: Config, scenario: Scenario, figures: Mapping[str, Known], 
         )
     unknown = wording.listing([label_of(key, start=False) for key in _UNIDENTIFIED])
     found.notes.append(f"No dashboard or line list can identify the shares of {unknown}. A survey would.")
-    doubts = plain(scenario.uncertainty).get("draws", {})
+    joint_draws = plain(scenario.uncertainty).get("draws", {})
     stored = plain(scenario, only_given=True) | {"uncertainty": plain(scenario.uncertainty)}
     return Result(
         "fit",
         {"config": without_identifiers(plain(settings, only_given=True), found.withheld), "scenario": stored},
         found.summary,
         intervals=found.intervals,
-        tables={"values": _values(scenario, found), **found.tables, "draws": doubts},
+        tables={"values": _values(scenario, found), **found.tables, "draws": joint_draws},
         notes=[*(note.strip() for note in found.notes), *coverage_notes(scenario)],
         warnings=[*scope_warnings(scenario), *found.warnings],
     )

@@ -1,4 +1,4 @@
-"""The scenario that a fit starts from, and the doubt about whatever the data leave alone."""
+"""The scenario that a fit starts from, and the uncertainty in whatever the data leave alone."""
 
 import os
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from ttikit.scenario.provenance import DASHBOARD, PRESET, R0
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.starting_scenarios import sources_of
 
-# Give or take, at 95%.
+# Margins (±), at 95%.
 _UNKNOWN_PATHOGEN = {
     "pathogen.r0": 1.5,
     "pathogen.dispersion": 1.0,
@@ -32,7 +32,7 @@ _UNKNOWN_PROGRAMME = {
     "programme.onset_to_isolation": 0.5,
 }
 # What is listed as assumed, unless the data speak to it.
-_TELLING = (
+_INFLUENTIAL = (
     *_UNKNOWN_PATHOGEN,
     *_UNKNOWN_PROGRAMME,
     *("pathogen.presymptomatic_share", "pathogen.generation_interval_mean", "pathogen.admission_share"),
@@ -44,7 +44,7 @@ _TELLING = (
 
 
 def base_of(source: ScenarioSource, pathogen: str | None, found: Findings) -> tuple[Scenario, str]:
-    """The scenario with no doubt, and what to call it. Its doubt becomes draws, which the data may replace."""
+    """The scenario with no uncertainty, and its name. Its uncertainty becomes draws, which the data may replace."""
     if source is None and pathogen is None:
         base = Scenario().replace({"population.distancing": "none", "uncertainty": _UNKNOWN_PATHOGEN})
         name = "COVID-19's value, for want of the pathogen's own"
@@ -71,7 +71,7 @@ def label_the_rest(base: Scenario, scenario: Scenario, name: str, found: Finding
             found.sources.setdefault(key, Source("assumed", f"from an earlier fit, in {name}"))
         elif record.how != "assumed":
             found.sources.setdefault(key, Source(record.how, f"{record.basis or 'as recorded'}, in {name}"))
-    for key in dict.fromkeys([*_TELLING, *found.draws]):
+    for key in dict.fromkeys([*_INFLUENTIAL, *found.draws]):
         if key not in found.sources and value_at(scenario, key) is not None:
             basis = "a typical value" if unknown and not key.startswith("pathogen.") else name
             source = cited.get(key, "").removeprefix("assumed").removeprefix(": ")
@@ -87,9 +87,9 @@ def with_provenance(scenario: Scenario, dashboard: Mapping[str, Figure], found: 
 
 def with_draws(scenario: Scenario, draws: Mapping[str, Any]) -> Scenario:
     """The first row is the scenario itself, which the others surround."""
-    doubted = {key: values for key, values in draws.items() if value_at(scenario, key) is not None}
+    uncertain = {key: values for key, values in draws.items() if value_at(scenario, key) is not None}
     columns = {
-        key: [float(value_at(scenario, key)), *(float(f"{v:.6g}") for v in values)] for key, values in doubted.items()
+        key: [float(value_at(scenario, key)), *(float(f"{v:.6g}") for v in values)] for key, values in uncertain.items()
     }
     size = len(next(iter(columns.values()), ()))
     return scenario.replace(

@@ -131,7 +131,7 @@ STUDY = Study(
         Input("Superspreading", "Dispersion 0.16", "from the paper"),
         Input("Incubation period", "Weibull, mean 5.8 days", "from the paper"),
         Input("Onset to isolation", "Weibull, mean 3.8 days", "from the paper"),
-        Input("Traced contacts", "Isolate at onset, or when told if that is later", "from the paper"),
+        Input("Traced contacts", "Isolate at onset, or when notified if that is later", "from the paper"),
         Input(
             "Onset to transmission",
             "A shifted gamma for the paper's skew normal, never before infection",

@@ -34,7 +34,7 @@ _COMMON = {
     **table("programme", tracing_coverage=0, quarantine_adherence=0.9, household_isolation_effect=0),
     **table("simulation", outbreaks=400, max_cases=500),
 }
-_LATE = "Our traced contacts infect others before they are told, and at home afterwards."
+_LATE = "Our traced contacts infect others before they are notified, and at home afterwards."
 _RUNNING_OUT = "Simulated households run out of people, which takes off about half a point more."
 
 
@@ -171,7 +171,7 @@ STUDY = Study(
     ),
     explanation=(
         "Our models credit tracing beyond the household with less than the paper does. In ours, a traced contact may "
-        "infect others before being told, and still infects housemates afterwards. Counting every contact who "
+        "infect others before being notified, and still infects housemates afterwards. Counting every contact who "
         "quarantines as harmless closes most of the gap, so we infer that the paper counts them so. About 3 points "
         "remain unexplained for the app and acquaintances together.",
         "Isolation away from home is near the edge of its tolerance, and simulated households, which run out of "

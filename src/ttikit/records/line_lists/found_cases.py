@@ -13,7 +13,7 @@ from ttikit.records.line_lists.database import Database
 from ttikit.records.line_lists.episodes import Kind
 from ttikit.records.line_lists.events import DROPPED, MAX_DELAY_DAYS, NOT_A_CASE, REFUTED, Loaded
 from ttikit.records.line_lists.shared_identifiers import shared_identifiers
-from ttikit.records.line_lists.strays import among_days, stand_in_days
+from ttikit.records.line_lists.strays import is_one_of_days, stand_in_days
 from ttikit.records.line_lists.views import View
 
 # A smaller share of the rows moves no figure enough for a warning.
@@ -58,8 +58,8 @@ def find_cases(db: Database, loaded: Loaded, as_of: int | None, ledger: Ledger) 
     )
     db.rows(
         f"CREATE VIEW listed AS SELECT CASE WHEN NOT {shared.is_code} THEN person_ END AS person, onset_, "
-        f"CASE WHEN NOT {among_days('date_', stand_ins)} THEN date_ END AS day, "
-        f"CASE WHEN NOT {among_days('onset_', no_onsets)} THEN onset_ END AS onset FROM {cases}"
+        f"CASE WHEN NOT {is_one_of_days('date_', stand_ins)} THEN date_ END AS day, "
+        f"CASE WHEN NOT {is_one_of_days('onset_', no_onsets)} THEN onset_ END AS onset FROM {cases}"
     )
     # Blank identifiers would make one huge partition.
     db.rows(
@@ -152,7 +152,7 @@ def account_for_cases(db: Database, cases: FoundCases, last_day: int, with_undat
     for fate, count in (fates | {"merged: another row of the same person": rows - sum(fates.values())}).items():
         ledger.add("cases", fate, count)
     if cases.stand_ins:
-        place = view.locate(db, "date", on_days(view, "date", among_days("code", cases.stand_ins)))
+        place = view.locate(db, "date", on_days(view, "date", is_one_of_days("code", cases.stand_ins)))
         ledger.warnings.append(
             f"records: {place}: this date is far from the others, so it is taken for a code or a slip, and read as "
             "blank. To confirm that, list it under `missing`."
@@ -160,7 +160,7 @@ def account_for_cases(db: Database, cases: FoundCases, last_day: int, with_undat
     if not with_undated:
         return
     undated = placed + cases.unplaced + blank
-    no_date = on_days(view, "date", f"code IS NULL OR {among_days('code', cases.stand_ins)}")
+    no_date = on_days(view, "date", f"code IS NULL OR {is_one_of_days('code', cases.stand_ins)}")
     said = [f"records: {plural(undated, 'case')} with no date; see {view.locate(db, 'date', no_date)}."]
     if placed:
         said.append(f"Those with an onset ({placed:,}) are dated from it, by the other cases' time to a test.")

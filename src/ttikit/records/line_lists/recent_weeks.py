@@ -45,7 +45,7 @@ class Recent:
 
 
 def recent_counts(config: Config, as_of: int | None, follow_up: int, threads: int, ledger: Ledger) -> Recent:
-    """`follow_up` is how many days after being told a contact's positive test still counts as theirs."""
+    """`follow_up` is how many days after being notified a contact's positive test still counts as theirs."""
     with progress.task("Line lists", 4) as advance, scratch(config.memory_gb, threads, config.temp_folder) as db:
         loaded = load_events(db, config, ledger, advance)
         if "cases" not in loaded.lists:
@@ -104,7 +104,7 @@ def _last_day(
 
 
 def _list_contacts(db: Database, loaded: Loaded, last_day: int, ledger: Ledger) -> None:
-    """Fill the table `told`, and account for each row."""
+    """Fill the table `notified`, and account for each row."""
     view = loaded.views["contacts"]
     db.rows(
         "CREATE TABLE named AS SELECT person_, index_case_, date_, coalesce(household_, 0) = 1 AS home, "
@@ -113,12 +113,12 @@ def _list_contacts(db: Database, loaded: Loaded, last_day: int, ledger: Ledger) 
     )
     shared = shared_identifiers(db, view, "FROM named", loaded.section("contacts"))
     nobody, late = f"(person_ IS NULL OR {shared.is_code})", f"coalesce(date_, 0) > {last_day}"
-    db.rows(f"CREATE TABLE told AS SELECT DISTINCT * FROM named WHERE NOT {nobody} AND NOT {late}")
+    db.rows(f"CREATE TABLE notified AS SELECT DISTINCT * FROM named WHERE NOT {nobody} AND NOT {late}")
     unnamed, after, blank, dated = db.rows(
         f"SELECT count(*) FILTER ({nobody}), count(*) FILTER ({late} AND NOT {nobody}), "
         "count(date_) FILTER (person_ IS NULL), count(date_) FROM named"
     )[0]
-    reached, unreached = db.rows("SELECT count(*) FILTER (reached), count(*) FILTER (NOT reached) FROM told")[0]
+    reached, unreached = db.rows("SELECT count(*) FILTER (reached), count(*) FILTER (NOT reached) FROM notified")[0]
     fates = {
         "used": reached,
         "counted: not reached": unreached,
@@ -142,10 +142,10 @@ def _count_contacts(db: Database, source: Any, view: View, follow_up: int, recen
 
     end = recent.last_day - _LISTING_DAYS
     cases = recent.cases_between(end - WINDOW_DAYS + 1, end)
-    listed = f"told WHERE (dated IS NULL OR {before('dated', _LISTING_DAYS)})"
+    listed = f"notified WHERE (dated IS NULL OR {before('dated', _LISTING_DAYS)})"
     if source.index_case:
         db.rows(
-            "CREATE TABLE linked AS SELECT told.*, day FROM told JOIN found ON index_case_ = person "
+            "CREATE TABLE linked AS SELECT notified.*, day FROM notified JOIN found ON index_case_ = person "
             f"AND coalesce(dated - day, 0) BETWEEN -{_RATE_DAYS} AND {MAX_DELAY_DAYS}"
         )
         # Only a case with an identifier and a date can be linked.
@@ -155,23 +155,23 @@ def _count_contacts(db: Database, source: Any, view: View, follow_up: int, recen
         recent.gaps["test_to_contact"] = case_to_contact(db, view, recent.last_day)
     recent.calls = db.value(f"SELECT count(*) FROM {listed} AND reached AND NOT home"), cases
     # With no index case, a contact who was never reached may have no date to place them by.
-    everyone = listed if source.index_case else "told WHERE true"
+    everyone = listed if source.index_case else "notified WHERE true"
     reached, named = db.rows(f"SELECT count(*) FILTER (reached), count(*) FROM {everyone} AND NOT home")[0]
     if source.reached or reached < named:
         recent.shares["contacts_reached_share"] = reached, named
     if not source.person:
         return
-    # Told and tested on one day, either may have come first.
+    # Notified and tested on one day, either may have come first.
     known, every = db.rows(
         "SELECT sum(coalesce(share, 0)), count(*) FROM (SELECT max(CASE WHEN date_ < day THEN 1 WHEN date_ = day "
-        "THEN 0.5 END) AS share FROM found LEFT JOIN told ON person = person_ AND reached AND day - date_ BETWEEN 0 "
-        "AND "
+        "THEN 0.5 END) AS share FROM found LEFT JOIN notified ON person = person_ AND reached "
+        "AND day - date_ BETWEEN 0 AND "
         f"{follow_up} WHERE person IS NOT NULL AND {before('day', 0)} GROUP BY person, day)"
     )[0]
     recent.shares["known_contact_share"] = round(known or 0), every
     for name, home in (("household_attack_rate", "home"), ("contact_attack_rate", "NOT home")):
         recent.shares[name] = db.rows(
             f"SELECT count(DISTINCT person_) FILTER (day - date_ BETWEEN -{_LISTING_DAYS} AND {follow_up}), "
-            "count(DISTINCT person_) FROM told LEFT JOIN found ON person = person_ "
+            "count(DISTINCT person_) FROM notified LEFT JOIN found ON person = person_ "
             f"WHERE reached AND {home} AND {before('date_', follow_up)}"
         )[0]

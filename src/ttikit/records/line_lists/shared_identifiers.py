@@ -37,7 +37,7 @@ def shared_identifiers(db: Database, view: View, rows: str, section: str) -> Sha
     def beyond(fewest: int, share: float, times: int) -> set[int]:
         return {person for person, size in sizes.items() if size >= max(fewest, share * total, times * usual)}
 
-    def among(column: str, chosen: set[int]) -> str:
+    def is_one_of(column: str, chosen: set[int]) -> str:
         listed = ", ".join(f"'{person}'::UHUGEINT" for person in sorted(chosen))
         return f"coalesce({column} IN ({listed}), false)" if chosen else "false"
 
@@ -45,9 +45,9 @@ def shared_identifiers(db: Database, view: View, rows: str, section: str) -> Sha
         if not chosen:
             return ""
         which = f"{len(chosen)} identifiers are" if len(chosen) > 1 else "one identifier is"
-        place = view.locate(db, "person", among(digest("person_"), chosen))
+        place = view.locate(db, "person", is_one_of(digest("person_"), chosen))
         return f"{place}: {which} on {sum(map(sizes.__getitem__, chosen)):,} of {total:,} rows"
 
     codes = beyond(*_SURE)
     doubtful = beyond(*_DOUBTFUL) - codes if people >= _FEWEST_PEOPLE else set()
-    return Shared(among("person_", codes), said(codes), said(doubtful), f"list it under {section}.missing")
+    return Shared(is_one_of("person_", codes), said(codes), said(doubtful), f"list it under {section}.missing")

@@ -87,7 +87,7 @@ def _listed(days: Sequence[int]) -> str:
     return f"IN ({', '.join(map(str, days))})"
 
 
-def among_days(column: str, days: Sequence[int]) -> str:
+def is_one_of_days(column: str, days: Sequence[int]) -> str:
     """SQL for whether a day number is one of these."""
     return f"coalesce({column} {_listed(days)}, false)" if days else "false"
 

@@ -41,7 +41,7 @@ _ESTIMATES = {
         for part, words in (("mean", "mean,"), ("sd", "standard deviation,"))
     },
     "presymptomatic_share": "Transmission before symptoms",
-    "dispersion": "Evenness of spread (k)",
+    "dispersion": "Superspreading (dispersion k)",
     "share_causing_80_percent": "Cases who cause 80% of infections",
     "r_links": "Known links per case (not R)",
     "household_attack_rate": "Housemates who became confirmed cases",
@@ -120,8 +120,8 @@ def _lead(values: dict[str, dict[str, Any]]) -> list[str]:
         ),
     ):
         if (row := values.get(key)) and "solved" in row["basis"]:
-            doubt = "; ".join(filter(None, [_range(row), "this rests on an assumption" * (row["how"] == "assumed")]))
-            sentences.append(words.format(_value(row) + (f" ({doubt})" if doubt else "")))
+            caveat = "; ".join(filter(None, [_range(row), "this rests on an assumption" * (row["how"] == "assumed")]))
+            sentences.append(words.format(_value(row) + (f" ({caveat})" if caveat else "")))
     return [*sentences, f"Of the values that matter most, the scenario has {wording.listing(counts)}."]
 
 
@@ -198,4 +198,11 @@ def _spread_chart(result: Result) -> list[Chart]:
         Series("Data", table["infected"], table["people"], style="points"),
     ]
     panel = Panel(series, "People whom a case is known to have infected", "Cases", from_zero=True)
-    return [Chart("spread", "How unevenly cases spread it", [panel], "A negative binomial, fitted to the known links.")]
+    return [
+        Chart(
+            "spread",
+            "Superspreading: infections caused by each case",
+            [panel],
+            "A negative binomial, fitted to the known links.",
+        )
+    ]

@@ -169,7 +169,7 @@ def _of_scenario(scenario: Scenario, form: Form, job: Job) -> Iterator[Update]:
     yield {"hidden": scenario_values.idle_keys(scenario), "status": f"Exploring “{scenario.name}”…"}
     simulated, drawn = form.get("of") in FROM_SIMULATION, form.get("of") in FROM_DRAWS
     if drawn and not scenario.uncertainty:
-        raise InputError("This needs some doubt. In Assess, fill in “How sure the inputs are”.", "of")
+        raise InputError("This needs some uncertainty. In Assess, fill in “How sure the inputs are”.", "of")
     job.check(_SETTLING_SECONDS * (simulated or drawn))
     start = scenario if drawn else scenario.replace({"uncertainty": None})
     yield from show("explore", _answer(_SCENARIO, start, form, models=RISK_MODELS[0] if simulated else LEAD), job)

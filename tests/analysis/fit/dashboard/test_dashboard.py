@@ -54,7 +54,7 @@ def test_a_dashboard_made_from_a_scenario_gives_that_scenario_back(seed, decider
         decider: seen["traced_attack_rate" if decider == "contact_attack_rate" else decider],
     }
     forgotten = {"pathogen.r0": 3, "programme.tracing_coverage": 0.5, "programme.contacts_per_case": None}
-    # With so little doubt, each draw is solved at the first try.
+    # With so little uncertainty, each draw is solved at the first try.
     forgotten["uncertainty"] = {"programme.onset_to_isolation": 1e-6}
     base = truth.replace(forgotten | {"population.daily_infections": 7, "population.daily_background_illness": 7})
     found = scenario_of(ttikit.fit({"dashboard": dashboard}, base))
@@ -67,7 +67,7 @@ def test_a_dashboard_made_from_a_scenario_gives_that_scenario_back(seed, decider
     )
 
 
-def test_doubt_about_adherence_is_no_doubt_about_what_was_measured():
+def test_uncertainty_in_adherence_adds_none_to_what_was_measured():
     result = fit(rt=[1.1499, 1.1501])
     assessed = ttikit.assess(result, models="renewal")
     draws, summary = assessed.tables["draws"], assessed.summary

@@ -62,12 +62,23 @@ def test_a_brief_has_its_parts_and_keeps_text_as_text(briefs, name):
     assert all(part in page for part in ("The answer", "How sure", "What it takes", "&lt;script&gt;", "Warning."))
 
 
-def test_with_no_doubt_the_assumptions_are_those_that_move_r_most(cli):
+def test_with_no_uncertainty_the_assumptions_are_those_that_move_r_most(cli):
     Scenario().save("exact.toml")
     assert cli("assess", "exact.toml", "--models", "renewal", "--brief", "b.html").code == 0
     page = Path("b.html").read_text(encoding="utf-8")
     assert "taken as exact" in page
     assert re.findall(r"<li>(.*?):", page)[0] == "R with no measures"
+
+
+def test_a_dominated_option_is_called_so_in_the_report_and_explained_in_the_brief(tmp_path):
+    options = [Scenario(name=name, costs={"per_test": price}) for name, price in (("Cheap", 10), ("Dear", 30))]
+    result = ttikit.compare(*options, models="renewal")
+    result.save(tmp_path / "b.html", brief=True)
+    brief = (tmp_path / "b.html").read_text(encoding="utf-8")
+    assert "Dear (dominated)" in as_report(result)
+    assert "Another option does as well or better on everything: “Cheap” rather than “Dear”." in brief
+    assert "Dear*" in brief
+    assert "dominated" not in brief.lower()
 
 
 def test_what_has_no_brief_is_refused_before_the_work(cli):

@@ -28,7 +28,7 @@ def compare(
     seed: int | None = None,
     threads: int | None = None,
 ) -> Result:
-    """Assess several options on the same draws, so that doubt which they share cancels.
+    """Assess several options on the same draws, so that uncertainty which they share cancels.
 
     Args:
         scenarios: From 2 to 50, each as `assess` takes it. The first is what the rest are set against.

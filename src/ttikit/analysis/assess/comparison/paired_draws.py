@@ -1,4 +1,4 @@
-"""Scenarios compared draw by draw, so that doubt which they share cancels."""
+"""Scenarios compared draw by draw, so that uncertainty which they share cancels."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -33,13 +33,13 @@ class Paired:
                 self._draws[name] = self._draws[name].iloc[order]
 
     def _values(self, name: str, output: str) -> Floats | None:
-        """A scenario with no doubt has one value in every draw."""
+        """A scenario with no uncertainty has one value in every draw."""
         if name in self._draws:
             table = self._draws[name]
             return np.asarray(table[output])[: self._count] if output in table else None
-        doubted = any(output in table for table in self._draws.values())
+        uncertain = any(output in table for table in self._draws.values())
         value = self._named[name].summary.get(output)
-        return np.full(self._count, value) if doubted and value is not None else None
+        return np.full(self._count, value) if uncertain and value is not None else None
 
     def difference(self, name: str, against: str, output: str) -> dict[str, Any]:
         if not self._count:
@@ -79,10 +79,10 @@ class Paired:
         by_scenario = [
             {"scenario": name} | row for name in self._draws for row in records(self._named[name].tables["uncertainty"])
         ]
-        return {"pairs": pairs, "uncertainty": by_scenario, "doubts": self._doubts()}
+        return {"pairs": pairs, "uncertainty": by_scenario, "doubts": self._sources()}
 
-    def _doubts(self) -> list[dict[str, Any]]:
-        """Each input's share of the doubt about the widest gap between options: in infections, or else in R."""
+    def _sources(self) -> list[dict[str, Any]]:
+        """Each input's share of the uncertainty in the widest gap between options: in infections, or else in R."""
         name, draws = next(iter(self._draws.items()))
         for output in ("infections", "r_tti"):
             values = [self._values(each, output) for each in self._named]
@@ -102,12 +102,12 @@ class Paired:
         return sorted(rows, key=lambda row: -row["share_of_difference"])
 
     def warnings(self) -> Iterator[str]:
-        doubted = {name: _doubted(result) for name, result in self._named.items()}
-        every = set().union(*doubted.values())
+        uncertain = {name: _uncertain_keys(result) for name, result in self._named.items()}
+        every = set().union(*uncertain.values())
         alike = len({inputs["pathogen"]["preset"] for inputs in self._inputs.values()}) == 1
-        if self._count and alike and (lacking := [name for name, keys in doubted.items() if keys != every]):
+        if self._count and alike and (lacking := [name for name, keys in uncertain.items() if keys != every]):
             yield (
-                f"Fewer inputs are doubted in {wording.listing(lacking)} than in the rest, so "
+                f"Fewer inputs are uncertain in {wording.listing(lacking)} than in the rest, so "
                 "differences look less sure than they are. Give every scenario the same [uncertainty]."
             )
         shared = {
@@ -132,6 +132,6 @@ def _source_of_draws(inputs: Mapping[str, Any]) -> object:
     return inputs["pathogen"]["preset"], standing_of_r(inputs) == "unrecorded" and inputs["uncertainty"]["draws"]
 
 
-def _doubted(result: Result) -> set[str]:
+def _uncertain_keys(result: Result) -> set[str]:
     table = dict(result.parameters.get("uncertainty", {}))
     return set(table.pop("draws", ())) | set(table)

@@ -147,16 +147,18 @@ def _adjustments(
     for key, limits in _ADJUSTABLE.get(figure, {}).items():
         if _now(scenario, key) is None or not is_assumed(key, scenario, found):
             continue
-        left, limit = min((miss_with(scenario.replace(_moved(scenario, key, limit))), limit) for limit in limits)
-        if left == 0:
+        remaining_miss, limit = min(
+            (miss_with(scenario.replace(_moved(scenario, key, limit))), limit) for limit in limits
+        )
+        if remaining_miss == 0:
             too_little, enough = 0.0, 1.0
             for _ in range(_HALVINGS):
                 middle = (too_little + enough) / 2
                 met = miss_with(scenario.replace(_moved(scenario, key, limit, middle))) == 0
                 too_little, enough = (too_little, middle) if met else (middle, enough)
             return changes | _moved(scenario, key, limit, enough + _SLACK * min(enough, 1 - enough))
-        if left < miss * (1 - _NO_HELP):
-            changes, miss = changes | _moved(scenario, key, limit), left
+        if remaining_miss < miss * (1 - _NO_HELP):
+            changes, miss = changes | _moved(scenario, key, limit), remaining_miss
             scenario = scenario.replace(changes)
     return None
 

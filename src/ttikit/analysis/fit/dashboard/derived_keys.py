@@ -70,7 +70,7 @@ class Solving:
         return chosen | self._fixed
 
     def solve(self, scenario: Scenario, seed: int, threads: int | None) -> tuple[Estimate, list[Estimate]]:
-        """The estimates at the centre and for each draw. `scenario` has every input's doubt, and no size."""
+        """The estimates at the centre and for each draw. `scenario` has every input's uncertainty, and no size."""
         targets, found = self._targets(), self._found
         if targets.get("daily_cases", 0) > targets.get("population", math.inf):
             raise InputError("daily_cases is more than the population.", "dashboard")
@@ -127,8 +127,8 @@ class Solving:
         )
         if changes.get("programme.household_coverage", 1) < scenario.programme.household_coverage:
             found.warnings.append(
-                "Housemates alone would give a higher known_contact_share, so fewer of them are taken to be told. If "
-                "your figure leaves them out, that is wrong: give contacts_confirmed_share instead."
+                "Housemates alone would give a higher known_contact_share, so fewer of them are taken to be notified. "
+                "If your figure leaves them out, that is wrong: give contacts_confirmed_share instead."
             )
         scenario = scenario.replace(changes)
         self._conceded_to.add(name)
@@ -188,7 +188,7 @@ class Solving:
         if awry > 0.1 * found.count:
             found.warnings.append(
                 f"In {awry} of {found.count} draws the assumed inputs cannot give all the figures, and the nearest is "
-                "used. The figures lie near the edge of what is possible, so treat the intervals as rough."
+                "used. The figures lie near the edge of what is possible, so treat the intervals as approximate."
             )
         return matches
 

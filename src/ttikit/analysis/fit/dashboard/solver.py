@@ -16,7 +16,7 @@ R0, INFECTIONS, ILLNESS = "pathogen.r0", "population.daily_infections", "populat
 COVERAGE, CONTACTS = "programme.tracing_coverage", "programme.contacts_per_case"
 # Of the contacts reached, the share confirmed and the share infected.
 RATES = ("contacts_confirmed_share", "contact_attack_rate")
-# Doubt is drawn on the logit scale, which a share of exactly 0 or 1 is not on.
+# Uncertainty is drawn on the logit scale, which a share of exactly 0 or 1 is not on.
 _LEAST_COVERAGE, _MOST_COVERAGE = 1e-3, 0.999
 # The most of a population that is assumed to fall ill with something else in a day.
 _MOST_ILL = 0.05

@@ -16,7 +16,7 @@ from ttikit.core.parameters.fields import MAX_DAYS
 
 FEWEST_ROWS = 10
 _POSITIVE = ("lognormal", "gamma", "weibull")
-# A mean this many times the longest time that anyone has been watched is a guess.
+# A mean this many times the longest follow-up of anyone is a guess.
 _FARTHEST = 2.0
 
 
@@ -94,19 +94,19 @@ def _families(name: str, windows: Windows, family: str | None) -> tuple[str, ...
 
 
 def _check_bounded(fit: Fit, windows: Windows, cut_off: float | None) -> None:
-    watched = (windows.last_to.max() if cut_off is None else cut_off) - windows.first_from.min()
+    follow_up = (windows.last_to.max() if cut_off is None else cut_off) - windows.first_from.min()
     try:
         delay = fit.delay
-        is_bounded = fit.interval(0)[1] <= _FARTHEST * watched and float(delay) + 10 * fit.sd <= MAX_DAYS * 10
+        is_bounded = fit.interval(0)[1] <= _FARTHEST * follow_up and float(delay) + 10 * fit.sd <= MAX_DAYS * 10
     except InputError:  # Its tail passes the longest that a delay may be.
         is_bounded = False
     if not is_bounded:
         low, middle, high = np.quantile(windows.middles, [0, 0.5, 1])
         raise UnboundedDelayError(
-            f"the data cannot bound this delay: nobody has been watched for more than {watched:.0f} days, and much "
-            f"longer delays fit as well. Its rows give {low:z.0f} to {high:.0f} days, with a median of {middle:z.0f}. "
-            "If that is too long, check the dates and their order of day, month and year, or set max_days. If not, "
-            "add earlier cases or wait for more, or take the delay from a study."
+            f"the data cannot bound this delay: nobody has been followed up for more than {follow_up:.0f} days, and "
+            f"much longer delays fit as well. Its rows give {low:z.0f} to {high:.0f} days, with a median of "
+            f"{middle:z.0f}. If that is too long, check the dates and their order of day, month and year, or set "
+            "max_days. If not, add earlier cases or wait for more, or take the delay from a study."
         )
 
 

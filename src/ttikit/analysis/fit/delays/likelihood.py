@@ -94,12 +94,12 @@ class Observed:
         self.width, self.opens, self.closes = _widened(*kinds)
         self.horizons: tuple[Floats, Floats, Floats] | None = None
         if cut_off is not None:
-            left = np.maximum(cut_off - first_from, _NARROWEST)
-            if len(np.unique(left)) > _MOST_KINDS:
+            follow_up = np.maximum(cut_off - first_from, _NARROWEST)
+            if len(np.unique(follow_up)) > _MOST_KINDS:
                 # In proportion, since the chance of having been seen changes fastest in the first hours.
-                left = np.exp(np.log(left).round(2))
-            (widths, lefts), counts = _kinds(width, left, people=windows.people)
-            self.horizons = np.maximum(widths, _NARROWEST), lefts, counts
+                follow_up = np.exp(np.log(follow_up).round(2))
+            (widths, follow_ups), counts = _kinds(width, follow_up, people=windows.people)
+            self.horizons = np.maximum(widths, _NARROWEST), follow_ups, counts
 
     def log_likelihood(self, family: str, mean: float, sd: float) -> float:
         short, long = _areas(family, mean, sd)
@@ -111,8 +111,8 @@ class Observed:
         chances = (areas[0] - areas[1] - areas[2] + areas[3]) / self.width
         total = float(self.counts @ np.log(np.maximum(chances, _TINY)))
         if self.horizons is not None:
-            width, left, counts = self.horizons
-            seen = (short(left) - short(left - width)) / width
+            width, follow_up, counts = self.horizons
+            seen = (short(follow_up) - short(follow_up - width)) / width
             if seen.min() < 1e-200:
                 return -1e12
             total -= float(counts @ np.log(seen))
@@ -173,7 +173,7 @@ class Fit:
     observed: Observed
     family: str
     point: Floats
-    # Other families that were tried. Choosing among them is one more thing that the data leave in doubt.
+    # Other families that were tried. Choosing among them is one more thing that the data leave uncertain.
     rivals: tuple["Fit", ...] = ()
 
     def moments(self, point: Floats) -> tuple[float, float]:

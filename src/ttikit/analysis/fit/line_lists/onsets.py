@@ -37,10 +37,10 @@ def dated_onsets(tree: Tree, found: Findings) -> DatedCases | None:
             "latest cases, that figure and Rt are too low: give dashboard.daily_cases and dashboard.rt."
         )
     cases = DatedCases(counts, "onsets", local=local if imported.any() else None, cases_each=each_local)
-    return _with_doubt_of_imports(cases, onsets, dated, tree.infectors < 0, listing)
+    return _with_possible_imports(cases, onsets, dated, tree.infectors < 0, listing)
 
 
-def _with_doubt_of_imports(
+def _with_possible_imports(
     cases: DatedCases, onsets: Floats, dated: Bools, unlinked: Bools, listing: Listing
 ) -> DatedCases:
     # The first cases of any list have no infector.

@@ -155,8 +155,8 @@ def _a_year_from_their_links(onsets: Floats, infectors: Ints, max_days: float | 
     infectees = np.flatnonzero(infectors >= 0)
     ends = np.array([infectors[infectees], infectees])
     ends = ends[:, np.abs(onsets[ends[0]] - onsets[ends[1]]) > max(YEAR_SLIP_DAYS, max_days or 0)]
-    away = np.abs(onsets[ends] - np.nanquantile(onsets, 0.5, method="lower"))
-    return np.isin(np.arange(len(onsets)), ends[away == away.max(axis=0)])
+    distance = np.abs(onsets[ends] - np.nanquantile(onsets, 0.5, method="lower"))
+    return np.isin(np.arange(len(onsets)), ends[distance == distance.max(axis=0)])
 
 
 def _onsets(
@@ -183,10 +183,10 @@ def _onsets(
             f"is used, and not {row_list(sorted(cases.rows[others].tolist()))}."
         )
     if impossible.any():
-        away = np.abs(onsets[0, impossible] - np.nanmedian(onsets[0, ~impossible])).min()
+        distance = np.abs(onsets[0, impossible] - np.nanmedian(onsets[0, ~impossible])).min()
         found.warnings.append(
-            f"{listing.place(impossible)}: the onset is {away:,.0f} days or more from the middle of the rest. It is "
-            "taken for a mistyped date or a code for a missing one, and is left out."
+            f"{listing.place(impossible)}: the onset is {distance:,.0f} days or more from the middle of the rest. "
+            "It is taken for a mistyped date or a code for a missing one, and is left out."
         )
         onsets[:, impossible] = np.nan
     cut_off = cut_off_of(as_of, dated, cases.name)

@@ -25,8 +25,8 @@ def models_of(result: Result) -> Any:
     return table.sort_values("model", key=lambda names: names != LEAD, kind="stable")
 
 
-def doubt_about(result: Result, key: str, show: Callable[[Any], str]) -> str:
-    """Its 95% interval from doubt about the inputs, if it has one."""
+def interval_of(result: Result, key: str, show: Callable[[Any], str]) -> str:
+    """Its 95% interval from uncertainty in the inputs, if it has one."""
     for row in records(result.tables["uncertainty"]) if "uncertainty" in result.tables else ():
         if row["quantity"] == key and show(row["lower"]) != show(row["upper"]):
             return f"{show(row['lower'])} to {show(row['upper'])}"
@@ -34,8 +34,8 @@ def doubt_about(result: Result, key: str, show: Callable[[Any], str]) -> str:
 
 
 def _range(result: Result, key: str, show: Callable[[float], str]) -> str:
-    if doubt := doubt_about(result, key, show):
-        return f"95% interval {doubt}"
+    if interval := interval_of(result, key, show):
+        return f"95% interval {interval}"
     low, high = map(show, result.intervals[key])
     table = models_of(result)
     models = table["complete"].sum() or len(table)
@@ -122,8 +122,8 @@ def outlook_sentences(result: Result) -> Iterator[str]:
         return
 
     def prevented(key: str) -> str:
-        doubt, admissions = doubt_about(result, f"infections_{key}", wording.people), value[f"admissions_{key}"]
-        return f"{wording.people(value[f'infections_{key}'])} infections{f' ({doubt})' if doubt else ''}" + (
+        interval, admissions = interval_of(result, f"infections_{key}", wording.people), value[f"admissions_{key}"]
+        return f"{wording.people(value[f'infections_{key}'])} infections{f' ({interval})' if interval else ''}" + (
             f" and {wording.people(admissions)} admissions" if admissions is not None else ""
         )
 
@@ -170,8 +170,10 @@ def lead(result: Result) -> list[str]:
 
 
 def key_figures(result: Result) -> list[KeyFigure]:
-    value, doubt = result.summary, doubt_about(result, "r_tti", wording.decimal)
-    before = f"from {starting_r(result.parameters, value['r_before'])}" + (f"; 95% interval {doubt}" if doubt else "")
+    value, interval = result.summary, interval_of(result, "r_tti", wording.decimal)
+    before = f"from {starting_r(result.parameters, value['r_before'])}" + (
+        f"; 95% interval {interval}" if interval else ""
+    )
     figures = [
         KeyFigure(OUTPUTS["r_tti"].label, wording.decimal(value["r_tti"]), before),
         KeyFigure(
@@ -194,6 +196,8 @@ def key_figures(result: Result) -> list[KeyFigure]:
         *(COSTS if "cost_per_day" in value or value.get("peak_tracers") else ()),
     ):
         if value.get(key) is not None:
-            doubt = doubt_about(result, key, wording.count)
-            figures.append(KeyFigure(OUTPUTS[key].label, wording.count(value[key]), doubt and f"95% interval {doubt}"))
+            interval = interval_of(result, key, wording.count)
+            figures.append(
+                KeyFigure(OUTPUTS[key].label, wording.count(value[key]), interval and f"95% interval {interval}")
+            )
     return figures

@@ -152,7 +152,7 @@ def models_chart(result: Result, answer_only: bool = False) -> Chart:
     table = models_of(result)
     table = table[table["complete"] | ~table["complete"].any()].head(1 if answer_only else None)
     parts = {
-        "Left": table["r_tti"],
+        "Remaining": table["r_tti"],
         "Added by tracing": (table["r_isolation"] - table["r_tti"]).clip(lower=0),
         "Stopped by isolation": table["r_before"] - table["r_isolation"],
     }
@@ -164,7 +164,7 @@ def models_chart(result: Result, answer_only: bool = False) -> Chart:
         "models",
         "Infections per case, and what stops them",
         [Panel(series, "Infections per case (R)", kind="stacked-rows", reference=1)],
-        "Each bar is R before the programme, with distancing. The epidemic shrinks if what is left ends before the "
+        "Each bar is R before the programme, with distancing. The epidemic shrinks if what remains ends before the "
         "dashed line. Tracing here includes quarantining the household.",
     )
 

@@ -64,7 +64,7 @@ def overview(options: Options) -> Grid:
         add("In isolation or quarantine", "quarantine_person_days")
         for key in ("tests", "doses", "cost_per_day", "infections", "admissions"):
             add(OUTPUTS[key].label.replace(" of prophylaxis", "").replace(" over the period", ""), key)
-    names = [name + " (beaten)" * (name in options.beaten) for name in options.names]
+    names = [options.marked(name) for name in options.names]
     infections = {inputs["population"]["daily_infections"] for inputs in options.inputs}
     caption = f"At {wording.count(infections.pop())} infections a day" if len(infections) == 1 else ""
     if options.few_cases:
@@ -72,8 +72,10 @@ def overview(options: Options) -> Grid:
         if options.has("cluster_quarantine_days") and all(
             inputs["population"].get("closed_setting") for inputs in options.inputs
         ):
-            away = [row["cluster_quarantine_days"] + row["cluster_isolation_days"] for row in options.rows]
-            columns["School or working days lost"] = [wording.people(days * clusters.WEEKDAYS) for days in away]
+            days_lost = [row["cluster_quarantine_days"] + row["cluster_isolation_days"] for row in options.rows]
+            columns["School or working days lost"] = [wording.people(days * clusters.WEEKDAYS) for days in days_lost]
+    if options.for_brief and options.dominated:
+        caption = ". ".join(filter(None, [caption, "* Another option does as well or better on everything"]))
     rows = [list(cells) for cells in zip(names, *columns.values(), strict=True)]
     return Grid(["Option", *columns], rows, [False, *[True] * len(columns)], caption)
 
@@ -99,10 +101,10 @@ def trade_off_chart(options: Options) -> Chart:
         Panel(
             [
                 Series(
-                    name + " (beaten)" * (name in options.beaten),
+                    options.marked(name),
                     [row[key]],
                     [row[outcome]],
-                    style="hollow" if name in options.beaten else "points",
+                    style="hollow" if name in options.dominated else "points",
                 )
                 for name, row in zip(options.names, options.rows, strict=True)
                 if row.get(key) is not None
@@ -119,7 +121,9 @@ def trade_off_chart(options: Options) -> Chart:
         bars = Series("", options.names, [row[outcome] for row in options.rows])
         return Chart("trade-off", "Each option's effect", [Panel([bars], label, kind="rows", percent=style["percent"])])
     caption = "Lower and further left is better." if options.all_alike else "These describe different epidemics."
-    caption += " A hollow mark is an option that another beats on every count." * bool(options.beaten)
+    caption += " A hollow mark means that another option does as well or better on everything." * bool(
+        options.dominated
+    )
     return Chart("trade-off", "What each option stops, against what it takes", panels, caption, len(panels), True)
 
 
@@ -165,9 +169,9 @@ def _differences_grid(options: Options) -> Grid:
     rows, ahead = [], () if options.few_cases else _AHEAD
     for row in options.table("differences"):
         if row["output"] in ("r_tti", "averted", options.risk_key, *_DAILY, *ahead) and row["difference"]:
-            output, doubted = OUTPUTS[row["output"]], row.get("uncertainty_lower") is not None
-            ends = [row[f"{'uncertainty' if doubted else 'difference'}_{end}"] for end in ("lower", "upper")]
-            source = "inputs" if doubted else "simulation" if row["output"] == options.risk_key else "models"
+            output, from_inputs = OUTPUTS[row["output"]], row.get("uncertainty_lower") is not None
+            ends = [row[f"{'uncertainty' if from_inputs else 'difference'}_{end}"] for end in ("lower", "upper")]
+            source = "inputs" if from_inputs else "simulation" if row["output"] == options.risk_key else "models"
             spread = "" if ends[0] == ends[1] else f"{' to '.join(_signed(end, output) for end in ends)} ({source})"
             rows.append([row["scenario"], output.label, _signed(row["difference"], output), spread])
     headers = ["Option", "Output", "Difference", "Range, and its source"]

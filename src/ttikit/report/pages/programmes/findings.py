@@ -1,4 +1,4 @@
-"""What a comparison found, in sentences. They say what is clear and what is beaten, and leave the choice open."""
+"""What a comparison found, in sentences. They say what is clear and what is dominated, and leave the choice open."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -51,8 +51,16 @@ def lead(options: Options) -> Iterator[str]:
     if all(row.get("tests") is not None for row in options.rows):
         yield from list(_as_good_for_less(options)) or [_burdens(options)]
     yield from how_sure(options)
-    if options.beaten:
-        yield f"Beaten on every count: {wording.listing([f'{name} (by {by})' for name, by in options.beaten.items()])}."
+    if options.dominated:
+        yield _on_dominated(options)
+
+
+def _on_dominated(options: Options) -> str:
+    if options.for_brief:
+        better = wording.listing([f"“{by}” rather than “{name}”" for name, by in options.dominated.items()])
+        return f"Another option does as well or better on everything: {better}."
+    names = wording.listing([f"{name} (by {by})" for name, by in options.dominated.items()])
+    return f"Dominated, as another option does as well or better on everything: {names}."
 
 
 def _on_likeness(options: Options) -> str:
@@ -121,12 +129,11 @@ def _prevented(options: Options) -> Iterator[str]:
     parts = []
     for row in rows:
         sign, ends = -1 if row["difference"] <= 0 else 1, [row.get(f"uncertainty_{end}") for end in ("lower", "upper")]
-        doubt = (
+        interval = (
             "" if None in ends else f" ({' to '.join(map(wording.people, sorted(sign * (end or 0) for end in ends)))})"
         )
-        parts.append(
-            f"“{row['scenario']}” {'prevents' if sign < 0 else 'adds'} {wording.people(abs(row['difference']))}{doubt}"
-        )
+        effect = f"{'prevents' if sign < 0 else 'adds'} {wording.people(abs(row['difference']))}"
+        parts.append(f"“{row['scenario']}” {effect}{interval}")
     weeks = wording.plural(options.inputs[0]["simulation"]["weeks"], "week")
     yield f"Of {wording.people(options.rows[0]['infections'])} infections in {weeks}, {wording.listing(parts)}."
 
@@ -152,4 +159,4 @@ def how_sure(options: Options) -> Iterator[str]:
             "not clearly different": [pair["scenario"] for pair in pairs if not pair["clear"]],
         }
         said = "; ".join(f"{how} with {_quoted(names)}" for how, names in groups.items() if names)
-        yield f"Against “{options.names[0]}”, and allowing for doubt about the inputs, R is {said}."
+        yield f"Against “{options.names[0]}”, and allowing for uncertainty in the inputs, R is {said}."

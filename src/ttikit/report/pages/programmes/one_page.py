@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ttikit.analysis.assess.local_sensitivity import most_telling
+from ttikit.analysis.assess.local_sensitivity import most_influential
 from ttikit.analysis.assess.outputs import OUTPUTS
 from ttikit.core import wording
 from ttikit.core.charts import Chart
@@ -80,12 +80,12 @@ def _of_assessment(result: Result) -> Brief:
     said += [] if few else list(answer.outlook_sentences(result))[:2]
     sure = uncertainty.which_matters(result)[:1]
     if value.get("p_r_below_1") is None:
-        sure = ["The inputs were taken as exact, so the real doubt is wider than any range here."]
+        sure = ["The inputs were taken as exact, so the real uncertainty is wider than any range here."]
     elif not lacks_r(inputs):
         # A few hundred draws cannot show that anything is certain.
         chance = value["p_r_below_1"] or 0
         odds = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else wording.percent(chance)
-        sure.insert(0, f"Given doubt about the inputs, the chance that R is below 1 is {odds}.")
+        sure.insert(0, f"Given uncertainty in the inputs, the chance that R is below 1 is {odds}.")
     sure += [*(clusters.caveat(result) if few else ()), *cautions.on_assumed_range(inputs), *answer.on_coverage(result)]
     models = answer.models_of(result)
     if len(checks := models[models["complete"]]["r_tti"]) > 1:
@@ -109,8 +109,8 @@ def _workload(result: Result) -> list[KeyFigure]:
     figures = []
     for key in (*_WORKLOAD, "peak_tracers"):
         if result.summary.get(key):
-            doubt = answer.doubt_about(result, key, wording.count)
-            figures.append(KeyFigure(OUTPUTS[key].label, wording.count(result.summary[key]), doubt))
+            interval = answer.interval_of(result, key, wording.count)
+            figures.append(KeyFigure(OUTPUTS[key].label, wording.count(result.summary[key]), interval))
     if (day := result.summary.get("overwhelmed_on_day")) is not None:
         figures.append(KeyFigure("Demand passes capacity", f"day {day:g}" if day else "at once"))
     return figures
@@ -118,7 +118,7 @@ def _workload(result: Result) -> list[KeyFigure]:
 
 def _of_comparison(result: Result) -> Brief:
     check_size(len(result.parameters["scenarios"]))
-    options = Options(result, _LONGEST_NAME)
+    options = Options(result, _LONGEST_NAME, for_brief=True)
     sure = [*findings.how_sure(options), *cautions.on_assumed_range(*options.inputs), *answer.on_coverage(result)]
     said = [*cautions.on_scope(result), *(sentence for sentence in findings.lead(options) if sentence not in sure)]
     question = "Which option stops most" if options.all_alike else "How much does each programme stop"
@@ -141,7 +141,7 @@ def _assumptions(result: Result, inputs: Mapping[str, Any], shares: Sequence[str
     rows = sorted(uncertainty.ranked(result), key=lambda row: -max(row[share] for share in shares))
     ranges = {row["key"]: f" (it could be {uncertainty.between(row)})" for row in rows[:3]}
     try:
-        keys = list(dict.fromkeys([*ranges, *(most_telling(scenario) if len(ranges) < 3 else ())]))[:3]
+        keys = list(dict.fromkeys([*ranges, *(most_influential(scenario) if len(ranges) < 3 else ())]))[:3]
     except InputError:  # A saved result's survey may be gone.
         keys = list(ranges)
     return [

@@ -1,4 +1,4 @@
-"""A comparison's options, and which are beaten."""
+"""A comparison's options, and which are dominated."""
 
 import math
 from typing import Any
@@ -12,15 +12,15 @@ from ttikit.report.pages.programmes import clusters
 from ttikit.scenario.provenance import lacks_r
 
 Row = dict[str, Any]
-# Every count on which an option must be no worse, to beat another.
+# Every count on which an option must be no worse, to dominate another.
 _COUNTS = ("r_tti", "quarantine_person_days", "tests", "cost_per_day", "tracers_needed", "doses", "infections")
 _CAPACITIES = ("tracers", "tracing_capacity", "test_capacity")
 _SAME = 0.005
 
 
 class Options:
-    def __init__(self, result: Result, longest_name: int = 10_000) -> None:
-        self.result = result
+    def __init__(self, result: Result, longest_name: int = 10_000, for_brief: bool = False) -> None:
+        self.result, self.for_brief = result, for_brief
         self._short = {
             name: name if len(name) <= longest_name else f"{name[: longest_name - 4].rstrip()}… {number}"
             for number, name in enumerate(result.tables["scenarios"]["scenario"], 1)
@@ -40,7 +40,7 @@ class Options:
             for inputs, row in zip(self.inputs, self.rows, strict=True)
         )
         self.pairs = self.table("pairs") if "pairs" in result.tables else []
-        self.beaten = {row["scenario"]: by for row in self.rows if (by := self._beaten_by(row))}
+        self.dominated = {row["scenario"]: by for row in self.rows if (by := self._dominated_by(row))}
 
     @property
     def r_is_alike(self) -> bool:
@@ -52,6 +52,10 @@ class Options:
         """The cases that make an outbreak large, if that is the same under every option."""
         sizes = {row.get("large_outbreak_cases") for row in self.rows}
         return sizes.pop() if len(sizes) == 1 else None
+
+    def marked(self, name: str) -> str:
+        """With a mark if it is dominated. A brief keeps to everyday words, so there the mark leads to a footnote."""
+        return name + ("*" if self.for_brief else " (dominated)") * (name in self.dominated)
 
     def inputs_of(self, name: str) -> Row:
         return dict(self.inputs[self.names.index(name)])
@@ -67,7 +71,7 @@ class Options:
     def has(self, key: str) -> bool:
         return any(row.get(key) for row in self.rows)
 
-    def _beaten_by(self, row: Row) -> str | None:
+    def _dominated_by(self, row: Row) -> str | None:
         """An option that is no worse on any count, and better on one."""
         keys = [key for key in _COUNTS if self.has(key)]
         for other in self.rows if len(keys) > 1 and not self.few_cases else ():

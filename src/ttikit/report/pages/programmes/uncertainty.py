@@ -1,4 +1,4 @@
-"""How sure an assessment is, and which doubt matters most."""
+"""How sure an assessment is, and which input's uncertainty matters most."""
 
 from typing import Any
 
@@ -14,10 +14,10 @@ from ttikit.scenario.provenance import standing_of_r
 
 # The first input must explain this many times as much as the second to be called the most important.
 _CLEARLY_MORE = 1.5
-# Below this share, most of the doubt is in how inputs combine, or in a measurement itself.
+# Below this share, most of the uncertainty is in how inputs combine, or in a measurement itself.
 _WORTH_NAMING = 0.15
 _MOST_SHOWN = 10
-# A fit solves these from other inputs, whose share of the doubt they would only repeat.
+# A fit solves these from other inputs, whose share of the uncertainty they would only repeat.
 _FOLLOWERS = (
     *("programme.contacts_per_case", "population.daily_infections", "population.daily_background_illness"),
     *(f"costs.tracer_minutes_per_{job}" for job in ("case", "contact", "follow_up_day")),
@@ -46,7 +46,7 @@ def which_matters(result: Result) -> list[str]:
         leading = [row for row in rows if row[column] * _CLEARLY_MORE >= rows[0][column]][:3]
         if leading and leading[0][column] >= _WORTH_NAMING:
             names = [f"{label_of(row['key'], start=False)} ({wording.percent(row[column])})" for row in leading]
-            sentences.append(f"The doubt about {what} comes most from {wording.listing(names)}.")
+            sentences.append(f"The uncertainty in {what} comes most from {wording.listing(names)}.")
     return sentences
 
 
@@ -57,12 +57,15 @@ def section(result: Result) -> list[Section]:
     names = [f"{label_of(row['key'])} ({between(row)})" for row in rows]
     series = [
         Series(label, names, [row[column] for row in rows])
-        for column, label in (("share_of_r", "Doubt about R"), ("share_of_tracing", "Doubt about what tracing adds"))
+        for column, label in (
+            ("share_of_r", "Uncertainty in R"),
+            ("share_of_tracing", "Uncertainty in what tracing adds"),
+        )
     ]
     chart = Chart(
         "doubts",
-        "Which doubt matters most",
-        [Panel(series, "Share of the doubt that measuring it exactly would remove", kind="rows", percent=True)],
+        "Which uncertainty matters most",
+        [Panel(series, "Share of the uncertainty that measuring it exactly would remove", kind="rows", percent=True)],
         "Each input is shown with its 95% interval. Shares of inputs that were drawn together overlap.",
     )
     hidden = OUTLOOK if clusters.lead_the_answer(result) else {}
