@@ -1,7 +1,8 @@
-"""Compiling kernels with Numba. Import this only from the modules that hold them."""
+"""Compiling kernels with Numba. It is slow to import, so import it only where one is about to run."""
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -46,6 +47,7 @@ def kernel(model: str) -> Callable[[F], F]:
         numba.config.CACHE_DIR = str(cache_folder(default, Path(inspect.getfile(function)).parent))
         try:
             compiled = numba.njit(cache=True, _nrt=False, **_OPTIONS)(function)
+            _load_without_compiler(compiled)
         except RuntimeError:  # Nowhere is writable, so each process compiles.
             compiled = numba.njit(_nrt=False, **_OPTIONS)(function)
         finally:
@@ -54,6 +56,39 @@ def kernel(model: str) -> Callable[[F], F]:
         return cast(F, compiled)
 
     return compile_and_cache
+
+
+def _start_runtime() -> None:
+    """All of Numba that a compiled kernel needs."""
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(cpu_target.target_context)
+
+
+def preload() -> None:
+    """Import what loading a kernel would, in this thread: two that import one package at once can fail."""
+    with suppress(Exception):  # If Numba's internals have changed, loading does it.
+        _start_runtime()
+
+
+def _load_without_compiler(dispatcher: Any) -> None:
+    """Before reading its cache, Numba imports all that it could ever compile, which takes longer than the reading.
+
+    Skipping that relies on its internals, so any failure falls back on its own loader.
+    """
+    cache: Any = getattr(dispatcher, "_cache", None)
+    load: Any = getattr(cache, "load_overload", None)
+
+    def load_overload(*arguments: Any, **named: Any) -> Any:
+        with suppress(Exception):
+            _start_runtime()
+            return cache._load_overload(*arguments, **named)
+        return load(*arguments, **named)
+
+    if load is not None:
+        with suppress(AttributeError):
+            cache.load_overload = load_overload
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
