@@ -28,6 +28,10 @@ def reporting_to(listener: Listener) -> AbstractContextManager[None]:
     return set_within(_listener, listener)
 
 
+def current_listener() -> Listener:
+    return _listener.get()
+
+
 @contextmanager
 def task(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """Yield a function to call with each amount of work done."""

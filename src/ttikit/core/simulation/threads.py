@@ -6,11 +6,13 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
+from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar, copy_context
 from numbers import Integral
 from typing import Generic, TypeVar
 
 from ttikit.core import progress
+from ttikit.core.context import set_within
 from ttikit.core.errors import InputError
 
 T = TypeVar("T")
@@ -19,6 +21,7 @@ T = TypeVar("T")
 MAX_SEED = 2**53 - 1
 MAX_THREADS = 1024
 _SCRATCH_BYTES = 4_000_000_000
+_cores: ContextVar[threading.Semaphore | None] = ContextVar("cores", default=None)
 
 
 def _whole(value: object, key: str, low: int, high: int) -> int:
@@ -46,6 +49,11 @@ def threads_within_memory(threads: int | None, bytes_each: float) -> int:
     return max(min(thread_count(threads), int(_SCRATCH_BYTES / bytes_each)), 1)
 
 
+def sharing_cores(cores: threading.Semaphore) -> AbstractContextManager[None]:
+    """Within this, each chunk of `in_chunks` holds one of `cores` while it runs."""
+    return set_within(_cores, cores)
+
+
 class PerThread(Generic[T]):
     """One scratch object for each thread that asks, so that chunks need not allocate their own."""
 
@@ -65,7 +73,12 @@ def in_chunks(work: Callable[[int, int], T], total: int, size: int, threads: int
 
     Few chunks are in flight at once, which keeps memory flat and lets Ctrl-C stop promptly.
     """
-    workers = thread_count(threads)
+    workers, core = thread_count(threads), _cores.get() or nullcontext()
+
+    def on_a_core(start: int, stop: int) -> T:
+        with core:
+            return work(start, stop)
+
     work(0, 0)  # Any compiling then happens in this thread, where Ctrl-C can stop it.
     pending: deque[tuple[int, Future[T]]] = deque()
     pool = ThreadPoolExecutor(workers)
@@ -73,7 +86,7 @@ def in_chunks(work: Callable[[int, int], T], total: int, size: int, threads: int
         with progress.task(label, total) as advance:
             for start in range(0, total, size):
                 stop = min(start + size, total)
-                pending.append((stop - start, pool.submit(copy_context().run, work, start, stop)))
+                pending.append((stop - start, pool.submit(copy_context().run, on_a_core, start, stop)))
                 while pending and (stop == total or len(pending) > 3 * workers):
                     amount, future = pending.popleft()
                     yield future.result()
