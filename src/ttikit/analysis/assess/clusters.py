@@ -12,7 +12,7 @@ from ttikit.scenario.schema import Scenario
 
 # Cases in a generation, and people left to infect, below which chance matters more than the average.
 _FEW_CASES, _FEW_SUSCEPTIBLES = 20, 1000
-# Each draw's households take a while to calibrate. Spread over the range of R, this many fix the chance to a point.
+# Each draw's rules take a while to make. Spread over the range of R, this many fix the chance to a point.
 _SIMULATED_DRAWS = 64
 
 
@@ -40,11 +40,11 @@ def on_averages(scenario: Scenario, summary: Mapping[str, Any]) -> tuple[list[st
     return [f"With so few cases, {mislead}"], []
 
 
-def overall_risk(scenario: Scenario, doubt: Doubt, seed: int, threads: int | None) -> Headline:
+def overall_risk(scenario: Scenario, uncertainty: Doubt, seed: int, threads: int | None) -> Headline:
     from ttikit.models.outbreak.risk import large_outbreaks
 
     try:
-        large, total = large_outbreaks(scenario, doubt.spanning(_SIMULATED_DRAWS), seed, threads)
+        large, total = large_outbreaks(scenario, uncertainty.spanning(_SIMULATED_DRAWS), seed, threads)
     except InputError as error:
         return Headline({}, {}, [], [f"The chance of a large outbreak takes the inputs as exact. In a draw, {error}"])
     low, high = map(float, wilson(large, total))

@@ -19,16 +19,16 @@ def large_outbreaks(central: Scenario, draws: Sequence[Scenario], seed: int, thr
     usual = calibrated_rules(central, baseline)
     # The pilot's adjustment is a few percent, and too slow to find again for each draw.
     adjustment = (usual.outside_rate - rules_of(central, baseline).outside_rate) / baseline.r_before
-    root, runners, drawn_rules = root_stream(seed), PerThread(lambda: Runner(usual)), []
-    for drawn in draws:
-        own = baseline_of(drawn)
+    root, runners = root_stream(seed), PerThread(lambda: Runner(usual))
+    baselines = [baseline_of(drawn) for drawn in draws]
+    for drawn, own in zip(draws, baselines, strict=True):
         check_size(drawn, own.r_before)
-        rules = rules_of(drawn, own)
-        drawn_rules.append(rules._replace(outside_rate=max(rules.outside_rate + adjustment * own.r_before, 0.0)))
 
     def work(draw: int, stop: int) -> int:
-        runner = runners.get()
-        runner.rules = drawn_rules[draw]
+        # The rules are made here, so that one thread makes its own while the others simulate.
+        own, runner = baselines[draw], runners.get()
+        rules = rules_of(draws[draw], own)
+        runner.rules = rules._replace(outside_rate=max(rules.outside_rate + adjustment * own.r_before, 0.0))
         return int(runner.run(root, draw * each, stop * each)[:, state.LARGE].sum())
 
     large = sum(in_chunks(work, len(draws), 1, threads_for(usual, threads), "Simulating each draw"))
