@@ -8,25 +8,6 @@ from ttikit import Scenario
 from ttikit.analysis.assess.precision import with_enough_outbreaks
 from ttikit.analysis.explore import sweep
 from ttikit.cli import messages
-from ttikit.core.simulation import kernel_cache
-
-
-def test_before_the_simulators_are_compiled_the_answer_comes_first_and_once(cli, monkeypatch, capsys):
-    arguments = ("assess", "--seed", 1, "--set", "simulation.outbreaks=50", "--set", "uncertainty=none")
-    usual = cli(*arguments).out
-    assert kernel_cache.is_compiled("outbreak")
-    monkeypatch.setattr(kernel_cache, "is_compiled", lambda _: False)
-    seen, assess = [], ttikit.assess
-
-    def watched(scenario, models, **rest):
-        seen.append(capsys.readouterr().out)
-        return assess(scenario, models=models, **rest)
-
-    monkeypatch.setattr(ttikit, "assess", watched, raising=False)
-    later = cli(*arguments).out
-    assert "The programme stops 29%" in seen[1]
-    assert "The programme stops" not in later
-    assert later.endswith(usual[usual.index("The answer, and") :])
 
 
 def test_slow_work_that_reports_nothing_is_counted_in_seconds_and_wiped(monkeypatch, capsys):

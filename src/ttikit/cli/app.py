@@ -1,5 +1,6 @@
 """The `ttikit` command. Anything slow to import is imported inside the command that needs it."""
 
+import atexit
 import gc
 import importlib.util
 import os
@@ -58,10 +59,9 @@ def assess(
     destination: Destination,
 ) -> None:
     """Assess a programme, or compare several."""
-    from ttikit.analysis.assess.clusters import has_few_cases
+    from ttikit.analysis.assess.assessment import assess_with_preview
     from ttikit.analysis.assess.comparison.options import named_scenario
-    from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, as_scenario, chosen_models
-    from ttikit.core.simulation.kernel_cache import is_compiled
+    from ttikit.analysis.assess.selection import as_scenario, chosen_models
     from ttikit.report.pages.programmes.one_page import check_size
 
     def work() -> ttikit.Result:
@@ -79,12 +79,7 @@ def assess(
             check_size(len(scenarios))
         if len(scenarios) > 1:
             return ttikit.compare(*scenarios, models=models, **asdict(running))
-        chosen = chosen_models(models)
-        # With few cases the simulation gives the answer, and averages shown first would be a second one.
-        few = has_few_cases(dict(scenarios[0].population), scenarios[0].pathogen.timing.generation_interval_mean)
-        if LEAD in chosen and not few and not all(is_compiled(name) for name in chosen if name in RISK_MODELS):
-            destination.preview(lambda: ttikit.assess(scenarios[0], models=LEAD, **asdict(running)))
-        return ttikit.assess(scenarios[0], models=models, **asdict(running))
+        return assess_with_preview(scenarios[0], chosen_models(models), destination.preview, **asdict(running))
 
     destination.deliver(work)
 
@@ -162,6 +157,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Its matrices are small, so a pool of threads for them only costs time to start and to keep waiting.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # Importing the scientific stack would otherwise set off many needless collections.
+    atexit.register(gc.freeze)  # Nor need its objects be searched for garbage as the process ends.
     progress = TerminalProgress()
     try:
         with reporting_to(progress):

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path, PurePath
@@ -65,6 +66,7 @@ class Destination:
 
     @cached_property
     def _printed(self) -> set[str]:
+        """Lines and warnings that are not to be printed again."""
         return set()
 
     @property
@@ -118,26 +120,33 @@ class Destination:
         self.save_and_show(result, saves)
         return result
 
-    def preview(self, quick: Callable[[], "Result"]) -> None:
-        """Print an answer that need not wait for the simulators. Its lines are not printed again."""
-        if self.form is not Format.table or self.table:
-            return
-        from ttikit.report import terminal
-        from ttikit.report.pages import dispatch
+    @property
+    def preview(self) -> Callable[["Result"], None] | None:
+        """What prints the lead model's answer while the cross-checks run, if an answer is to be printed."""
+        return self._preview if self.form is Format.table and not self.table else None
 
-        try:
-            page = dispatch.page_for(quick(), brief=True)
-        except InputError:  # The full run will say why, or do without it.
-            return
-        with clock.wiped():
-            terminal.print_lead(_console(), page)
-            sys.stdout.flush()
-        self._printed.update([page.title, *page.lead])
+    def _preview(self, result: "Result") -> None:
+        from ttikit.report import layout, terminal
+        from ttikit.report.pages.programmes.answer import early_lead
+
+        if lines := early_lead(result):
+            page = layout.Page(result.parameters["name"], lines, [])
+            # Files are saved even if nobody is reading. Rich meets a closed pipe by exiting.
+            with suppress(OSError, SystemExit), clock.wiped():
+                self._warn(result)
+                terminal.print_lead(_console(), page)
+                sys.stdout.flush()
+                self._printed.update([page.title, *page.lead])
+
+    def _warn(self, result: "Result") -> None:
+        for warning in result.warnings:
+            if warning not in self._printed:
+                tell(f"Warning: {warning}")
+                self._printed.add(warning)
 
     def save_and_show(self, result: "Result", saves: Sequence[tuple[str, Callable[[], None]]]) -> None:
         """Saving comes first, in case nobody is reading; its errors come last, so that the result is not lost."""
-        for warning in result.warnings:
-            tell(f"Warning: {warning}")
+        self._warn(result)
         written, problems = [], []
         for name, save in saves:
             try:

@@ -1,21 +1,39 @@
 """One scenario: the renewal model's answer, and the other models' checks on it."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from statistics import mean
 
 from ttikit.analysis.assess import clusters, levers
 from ttikit.analysis.assess import costs as costing
 from ttikit.analysis.assess.assumptions import assumed_note, assumptions, timing_table
-from ttikit.analysis.assess.cross_checks import Completeness, ModelRun, averted_untraced, left_out, model_row, run_model
+from ttikit.analysis.assess.cross_checks import (
+    Completeness,
+    ModelRun,
+    Runs,
+    left_out,
+    model_row,
+    must_compile,
+    run_model,
+    run_models,
+)
 from ttikit.analysis.assess.headline import headline_of, plain_median
 from ttikit.analysis.assess.precision import with_enough_outbreaks
-from ttikit.analysis.assess.selection import LEAD, ScenarioSource, as_scenario, chosen_models, forward_of, quick_models
+from ttikit.analysis.assess.selection import (
+    LEAD,
+    RISK_MODELS,
+    ScenarioSource,
+    as_scenario,
+    chosen_models,
+    forward_of,
+    quick_models,
+)
 from ttikit.analysis.assess.uncertainty import Doubt
 from ttikit.core.distributions.curve import curve_notes
 from ttikit.core.errors import CannotRepresentError
 from ttikit.core.parameters.base import unused_warnings
 from ttikit.core.result import Result, TableSource
+from ttikit.core.simulation.background import in_background
 from ttikit.core.simulation.threads import seed_or_new, thread_count
 from ttikit.models.renewal.correction import correction_for
 from ttikit.models.renewal.estimates import Estimate, estimate
@@ -53,8 +71,19 @@ def assess(
         >>> round(result.summary["r_tti"], 1)
         1.3
     """
-    given, chosen = as_scenario(scenario, pathogen), chosen_models(models)
-    return assessment(with_enough_outbreaks([given], chosen)[0], chosen, seed_or_new(seed), thread_count(threads))
+    return assess_with_preview(as_scenario(scenario, pathogen), chosen_models(models), None, seed, threads)
+
+
+def assess_with_preview(
+    scenario: Scenario,
+    names: Sequence[str],
+    preview: Callable[[Result], None] | None,
+    seed: int | None,
+    threads: int | None,
+) -> Result:
+    """`assess`, which first hands the lead model's result to `preview` if other models are still to come."""
+    scenario = with_enough_outbreaks([scenario], names)[0]
+    return assessment(scenario, names, seed_or_new(seed), thread_count(threads), preview=preview)
 
 
 def assessment(
@@ -65,29 +94,73 @@ def assessment(
     median_of_all: bool = False,
     summary_only: bool = False,
     risk_only: bool = False,
+    *,
+    preview: Callable[[Result], None] | None = None,
 ) -> Result:
     """With `summary_only`, draws give R and no tables. With `risk_only`, no model is run again without tracing."""
-    baseline, lead = baseline_of(scenario), None
-    runs: dict[str, ModelRun] = {}
-    alone, skipped = {}, {}
-    for name in sorted(names, key=lambda name: name != LEAD):
+    baseline, lead, runs = baseline_of(scenario), None, Runs({}, {}, {})
+    if LEAD in names:
         try:
-            if name == LEAD:
-                lead = estimate(scenario, baseline, correction_for(scenario, seed, threads))
-                run = ModelRun(forward_of(name).translate(scenario, baseline), result_of(lead, seed), lead.averted)
-                alone[name] = lead.averted_untraced
-            else:
-                run = run_model(name, scenario, baseline, seed, threads)
-                alone[name] = math.nan if risk_only else averted_untraced(name, run, scenario, baseline, seed, threads)
-            runs[name] = run
+            lead = estimate(scenario, baseline, correction_for(scenario, seed, threads))
+            run = ModelRun(forward_of(LEAD).translate(scenario, baseline), result_of(lead, seed), lead.averted)
+            runs.full[LEAD], runs.untraced[LEAD] = run, lead.averted_untraced
         except CannotRepresentError as error:
-            skipped[name] = f"{name} cannot represent this scenario: {error}"
-    if not runs:
-        raise CannotRepresentError(" ".join(skipped.values()))
+            lead = None
+            runs.skip(LEAD, error)
 
+    others = [name for name in names if name != LEAD]
+    overlap = _threads_to_overlap(others, threads) if lead and scenario.uncertainty else 1
+    with in_background(partial(run_models, others, scenario, baseline, seed, threads, risk_only), overlap) as checks:
+        uncertainty = Doubt(scenario, lead, summary_only) if lead and scenario.uncertainty else None
+        drawn = _tables_of(uncertainty, runs.full[LEAD].result) if uncertainty and not summary_only else {}
+        result = partial(_result, scenario, baseline, names, seed, threads, median_of_all, lead, uncertainty, drawn)
+        if preview and lead and others:
+            preview(result(runs))
+        runs = runs.joined(checks())
+    if not runs.full:
+        raise CannotRepresentError(" ".join(runs.skipped.values()))
+    return result(runs)
+
+
+def _threads_to_overlap(cross_checks: Sequence[str], threads: int | None) -> int:
+    """Only a compiled simulator can run while the draws are solved, since all else holds the GIL."""
+    if set(RISK_MODELS).isdisjoint(cross_checks) or thread_count(threads) == 1 or must_compile(cross_checks):
+        return 1
+    from ttikit.core.simulation import compiler
+
+    compiler.preload()
+    return thread_count(threads)
+
+
+def _tables_of(uncertainty: Doubt, lead: Result) -> dict[str, TableSource]:
+    if not uncertainty.usable:
+        return {}
+    tables: dict[str, TableSource] = {
+        "uncertainty": uncertainty.table,
+        "doubts": uncertainty.sources,
+        "draws": uncertainty.draws_table,
+    }
+    if "outlook" in lead.tables:
+        tables["outlook"] = lambda: uncertainty.with_bands(lead.tables["outlook"])
+    return tables
+
+
+def _result(
+    scenario: Scenario,
+    baseline: Baseline,
+    names: Sequence[str],
+    seed: int,
+    threads: int | None,
+    median_of_all: bool,
+    lead: Estimate | None,
+    uncertainty: Doubt | None,
+    tables_from_draws: dict[str, TableSource],
+    so_far: Runs,
+) -> Result:
+    runs, untraced, skipped = so_far
     completeness = Completeness(scenario, baseline, lead)
     rows = [
-        model_row(name, baseline.r_before, alone[name], runs[name], completeness.misses(name, runs[name]))
+        model_row(name, baseline.r_before, untraced[name], runs[name], completeness.misses(name, runs[name]))
         for name in names
         if name in runs
     ]
@@ -102,18 +175,14 @@ def assessment(
         costs = costing.cost(scenario, summary)
         summary, notes = summary | costs.summary, [*notes, *costs.notes]
         tables |= {"costs": costs.rows} if costs.rows else {}
-    if lead and scenario.uncertainty:
-        doubt = Doubt(scenario, lead, summary_only)
-        notes, warnings = [*notes, *doubt.notes()], [*warnings, *doubt.warnings()]
-        if doubt.usable:
-            summary |= doubt.summary()
-        if doubt.usable and "outbreak" in runs:
-            risk = clusters.overall_risk(scenario, doubt, seed, threads)
+    if uncertainty:
+        notes, warnings = [*notes, *uncertainty.notes()], [*warnings, *uncertainty.warnings()]
+        if uncertainty.usable:
+            summary |= uncertainty.summary()
+        if uncertainty.usable and "outbreak" in runs:
+            risk = clusters.overall_risk(scenario, uncertainty, seed, threads)
             summary, intervals, warnings = summary | risk.summary, intervals | risk.intervals, warnings + risk.warnings
-        if doubt.usable and not summary_only:
-            tables |= {"uncertainty": doubt.table, "doubts": doubt.sources, "draws": doubt.draws_table}
-            if "outlook" in tables:
-                tables["outlook"] = lambda: doubt.with_bands(runs[LEAD].result.tables["outlook"])
+    tables |= tables_from_draws
     tables["improvements"] = lambda: _improvements(scenario, baseline, lead, list(runs), seed, threads)
     tables["timing"] = lambda: timing_table(scenario)
     tables["assumptions"] = lambda: list(assumptions(scenario, baseline))

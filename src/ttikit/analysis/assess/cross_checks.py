@@ -1,12 +1,14 @@
 """Each model's run on a scenario, and whether it sees everything that acts there."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ttikit.analysis.assess.selection import forward_of
-from ttikit.core.errors import InputError
+from ttikit.analysis.assess.selection import RISK_MODELS, forward_of
+from ttikit.core.errors import CannotRepresentError, InputError
 from ttikit.core.parameters.base import plain, value_at
 from ttikit.core.result import Result
+from ttikit.core.simulation.kernel_cache import is_compiled
 from ttikit.models import registry
 from ttikit.models.interface import Translation
 from ttikit.models.renewal.correction import NO_CORRECTION, simulated_keys
@@ -23,6 +25,38 @@ class ModelRun(NamedTuple):
     translation: Translation
     result: Result
     averted: float
+
+
+class Runs(NamedTuple):
+    """By model: its run, the share that it stops without tracing, or why it did not run."""
+
+    full: dict[str, ModelRun]
+    untraced: dict[str, float]
+    skipped: dict[str, str]
+
+    def skip(self, name: str, error: CannotRepresentError) -> None:
+        self.skipped[name] = f"{name} cannot represent this scenario: {error}"
+
+    def joined(self, other: "Runs") -> "Runs":
+        return Runs(self.full | other.full, self.untraced | other.untraced, self.skipped | other.skipped)
+
+
+def must_compile(names: Iterable[str]) -> bool:
+    return not all(is_compiled(name) for name in names if name in RISK_MODELS)
+
+
+def run_models(
+    names: Sequence[str], scenario: Scenario, baseline: Baseline, seed: int, threads: int | None, risk_only: bool
+) -> Runs:
+    runs = Runs({}, {}, {})
+    for name in names:
+        try:
+            run = run_model(name, scenario, baseline, seed, threads)
+            untraced = math.nan if risk_only else averted_untraced(name, run, scenario, baseline, seed, threads)
+            runs.full[name], runs.untraced[name] = run, untraced
+        except CannotRepresentError as error:
+            runs.skip(name, error)
+    return runs
 
 
 def run_model(name: str, scenario: Scenario, baseline: Baseline, seed: int, threads: int | None) -> ModelRun:

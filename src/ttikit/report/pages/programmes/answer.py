@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ttikit.analysis.assess.clusters import has_few_cases
 from ttikit.analysis.assess.outputs import COSTS, OUTPUTS
 from ttikit.analysis.assess.selection import LEAD
 from ttikit.core import wording
@@ -149,24 +150,34 @@ def on_fit(result: Result) -> list[str]:
 
 
 def lead(result: Result) -> list[str]:
-    first = on_fit(result)
     if clusters.lead_the_answer(result):
         return [
-            *first,
+            *on_fit(result),
             *clusters.sentences(result),
             *effect_sentences(result),
             *clusters.caveat(result),
             premises(result),
         ]
     return [
-        *first,
-        *effect_sentences(result),
-        *workload_sentences(result),
-        *outlook_sentences(result),
+        *_opening(result),
         *clusters.risk_sentences(result),
         *uncertainty.which_matters(result)[:1],
         premises(result),
     ]
+
+
+def _opening(result: Result) -> list[str]:
+    return [*on_fit(result), *effect_sentences(result), *workload_sentences(result), *outlook_sentences(result)]
+
+
+def early_lead(result: Result) -> list[str]:
+    """From the lead model's result alone: the first lines of the page, as far as no cross-check can change them."""
+    if has_few_cases(result.parameters["population"], result.summary.get("generation_interval")):
+        return []  # The simulation will give the answer.
+    if not interval_of(result, "r_tti", wording.decimal):
+        # R will be given with its range across the models.
+        return [*cautions.on_scope(result), *on_fit(result), next(effect_sentences(result))]
+    return [*cautions.on_scope(result), *_opening(result)]
 
 
 def key_figures(result: Result) -> list[KeyFigure]:
