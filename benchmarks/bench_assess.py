@@ -7,31 +7,47 @@ import tempfile
 import time
 
 import numpy as np
-from measuring import Figure, command_time, gamma_draw_time, gamma_draws_each
+from measuring import Figure, gamma_draw_time, gamma_draws_each
 
 import ttikit
 
 
-def first_answer_seconds():
-    """With nothing compiled, until R is printed."""
-    with tempfile.TemporaryDirectory() as cache:
-        command, start = [sys.executable, "-m", "ttikit", "assess"], time.perf_counter()
-        settings = os.environ | {"NUMBA_CACHE_DIR": cache}
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=settings) as process:
-            next(line for line in process.stdout if line.startswith(b"R, "))
-            seconds = time.perf_counter() - start
+def seconds_to_answer_and_end(settings, *arguments, to_end=True):
+    """Until R is printed, and until the command ends or is stopped there."""
+    command, start = [sys.executable, "-m", "ttikit", "assess", *arguments], time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=settings) as process:
+        next(line for line in process.stdout if line.startswith(b"R, "))
+        answered = time.perf_counter() - start
+        if to_end:
+            process.communicate()
+            assert process.returncode == 0
+        else:
             process.kill()
-    return seconds
+    return answered, time.perf_counter() - start
+
+
+def command_figures():
+    with tempfile.TemporaryDirectory() as bytecode, tempfile.TemporaryDirectory() as no_kernels:
+        # An installed package has its bytecode, which a checkout under PYTHONDONTWRITEBYTECODE never gets.
+        warm = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode}
+        cold = warm | {"NUMBA_CACHE_DIR": no_kernels}
+        seconds_to_answer_and_end(warm)
+
+        def least(repeats, settings, *arguments, to_end=True):
+            timings = [seconds_to_answer_and_end(settings, *arguments, to_end=to_end) for _ in range(repeats)]
+            return np.min(timings, axis=0) / (gamma_draw_time() * 1e6)
+
+        answer, whole = least(5, warm)
+        yield Figure("the whole command, with cross-checks and uncertainty", whole, "million draws", 110)
+        yield Figure("the same, to the answer", answer, "million draws", 75)
+        _, outlook = least(3, warm, "--set", "population.size=56000000")
+        yield Figure("the whole command, with an outlook", outlook, "million draws", 90)
+        first, _ = least(3, cold, to_end=False)
+        yield Figure("with nothing compiled, to the answer", first, "million draws", 136)
 
 
 def measure():
-    million = gamma_draw_time() * 1e6
-    command_time("assess", repeats=1)
-    whole = command_time("assess", "--set", "population.size=56000000")
-    yield Figure("the whole command, with cross-checks, outlook and uncertainty", whole / million, "million draws", 90)
-    yield Figure("the same, with no outlook", command_time("assess") / million, "million draws", 90)
-    first = min(first_answer_seconds() for _ in range(3))
-    yield Figure("with nothing compiled, to the answer", first / million, "million draws", 136)
+    yield from command_figures()
     vary = {"programme.tracing_coverage": np.linspace(0.1, 0.9, 10), "programme.test_uptake": np.linspace(0.3, 0.9, 10)}
     point = gamma_draws_each(lambda: ttikit.sweep("assess", vary, models="renewal", threads=1), 100, 5)
     yield Figure("a point of a sweep with `renewal` alone", point, "draws", 100_000)
