@@ -106,3 +106,15 @@ def test_assess_does_not_wait_for_imports_that_it_has_no_use_for():
     )
     printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
     assert printed.splitlines()[-1] == "[]"
+
+
+def test_the_answer_does_not_wait_for_pandas_or_the_other_pages():
+    unused = ("pandas", "numba", "ttikit.report.pages.dispatch", "ttikit.analysis.assess.comparison.options")
+    code = (
+        "import sys; from ttikit.cli.app import main; from ttikit.analysis.assess import assessment; "
+        f"assessment.run_models = lambda *_: sys.exit(print(sorted(set({unused}) & set(sys.modules)))); "
+        f"main({[*SMALL, *FEW_DRAWS, '--threads', '1']})"
+    )
+    printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
+    assert "95% interval" in printed
+    assert printed.splitlines()[-1] == "[]"

@@ -60,13 +60,13 @@ def assess(
 ) -> None:
     """Assess a programme, or compare several."""
     from ttikit.analysis.assess.assessment import assess_with_preview
-    from ttikit.analysis.assess.comparison.options import named_scenario
     from ttikit.analysis.assess.selection import as_scenario, chosen_models
-    from ttikit.report.pages.programmes.one_page import check_size
 
     def work() -> ttikit.Result:
         changes = changes_from(settings)
         if files and len(files) > 1 and pathogen is None:
+            from ttikit.analysis.assess.comparison.options import named_scenario
+
             scenarios = [named_scenario(file).replace(changes) for file in files]
         else:
             scenarios = [as_scenario(files[0] if files else None, pathogen).replace(changes)]
@@ -76,6 +76,8 @@ def assess(
             scenarios[0] = scenarios[0].replace({"name": "No change"})
         scenarios += [scenarios[0].replace(options.option_from(text)) for text in option or ()]
         if destination.brief:
+            from ttikit.report.pages.programmes.one_page import check_size
+
             check_size(len(scenarios))
         if len(scenarios) > 1:
             return ttikit.compare(*scenarios, models=models, **asdict(running))

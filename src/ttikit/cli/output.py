@@ -74,6 +74,12 @@ class Destination:
         return list(filter(None, (self.output, self.report, self.brief)))
 
     def __post_init__(self) -> None:
+        if self.table and self.form is Format.json and not self.output:
+            raise InputError("--table does not apply to JSON, which holds every table.")
+        if self._paths or self.figure:
+            self._check_files()
+
+    def _check_files(self) -> None:
         from ttikit.core.atomic_files import check_writable
         from ttikit.reading.overwrite_guard import same_file
         from ttikit.report.output import PICTURE_SUFFIXES, checked_suffix
@@ -85,8 +91,6 @@ class Destination:
             raise InputError("--figure needs an --output that ends in .png, .svg or .pdf.")
         if self.brief and any(same_file(self.brief, other) for other in self._paths[:-1]):
             raise InputError(f"the brief needs a file of its own, not {self.brief}.")
-        if self.table and self.form is Format.json and not self.output:
-            raise InputError("--table does not apply to JSON, which holds every table.")
         for path in self._paths:
             checked_suffix(path, self._is_fit)
             check_writable(path)
@@ -101,7 +105,6 @@ class Destination:
     def deliver(self, work: Callable[[], "Result"], checkpoint: Path | None = None) -> "Result":
         """`work` reads all its inputs itself, so that any that would be saved over is refused."""
         from ttikit.reading import overwrite_guard
-        from ttikit.report import exports, output
 
         if checkpoint and any(
             path and overwrite_guard.same_file(checkpoint, path) for path in (self.output, self.report)
@@ -110,6 +113,8 @@ class Destination:
         with overwrite_guard.saving_to(*self._paths, checkpoint), counting_seconds():
             result = work()
             overwrite_guard.refuse_any_clash()
+        from ttikit.report import exports, output  # Not sooner, since a preview needs none of the other pages.
+
         if self.table:
             exports.one_table(result, self.table)
         saves = []

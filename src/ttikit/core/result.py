@@ -49,16 +49,20 @@ class _Tables(Mapping[str, "pd.DataFrame"]):
 
         if name not in self._sources:
             raise KeyError(f"no table '{name}'. {suggest(name, self._sources)}")
-        source = self._sources[name]
+        source = self._computed(name)
         if not isinstance(source, pd.DataFrame):
-            source = self._sources[name] = pd.DataFrame(
-                self._context.copy().run(source) if callable(source) else source
-            )
+            source = self._sources[name] = pd.DataFrame(source)
         return source.copy()
+
+    def _computed(self, name: str) -> Any:
+        source = self._sources[name]
+        if callable(source):
+            source = self._sources[name] = self._context.copy().run(source)
+        return source
 
     def _column(self, table: str, name: str) -> tuple[Any, ...]:
         """One column's values, without the cost of a frame where none has been built."""
-        source = self._sources[table]
+        source = self._computed(table)
         if isinstance(source, list):
             return tuple(row[name] for row in source)
         return tuple((source if isinstance(source, Mapping) else self[table])[name])
@@ -122,7 +126,7 @@ class Result:
             intervals=_ReadOnly({k: pair for k, pair in bounds.items() if all(map(math.isfinite, pair))}),
             tables=_Tables(tables or {}),
             notes=tuple(dict.fromkeys([*notes, *(each.note for each in read)])),
-            warnings=tuple(dict.fromkeys([*warnings, *(doubt for each in read for doubt in each.warnings)])),
+            warnings=tuple(dict.fromkeys([*warnings, *(warning for each in read for warning in each.warnings)])),
             _parameters=parameters,
         )
 

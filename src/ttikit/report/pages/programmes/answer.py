@@ -1,5 +1,6 @@
 """An assessment's answer, in a few plain sentences and figures."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from ttikit.analysis.assess.clusters import has_few_cases
 from ttikit.analysis.assess.outputs import COSTS, OUTPUTS
 from ttikit.analysis.assess.selection import LEAD
 from ttikit.core import wording
-from ttikit.core.result import Result, records
+from ttikit.core.result import Result, column_of
 from ttikit.models.renewal.presentation import NO_FORECAST, pace
 from ttikit.report.layout import KeyFigure
 from ttikit.report.pages import cautions
@@ -28,9 +29,14 @@ def models_of(result: Result) -> Any:
 
 def interval_of(result: Result, key: str, show: Callable[[Any], str]) -> str:
     """Its 95% interval from uncertainty in the inputs, if it has one."""
-    for row in records(result.tables["uncertainty"]) if "uncertainty" in result.tables else ():
-        if row["quantity"] == key and show(row["lower"]) != show(row["upper"]):
-            return f"{show(row['lower'])} to {show(row['upper'])}"
+    if "uncertainty" not in result.tables:
+        return ""
+    # By column, so that the answer need not wait for pandas to load.
+    columns = (column_of(result, "uncertainty", name) for name in ("quantity", "lower", "upper"))
+    for quantity, *ends in zip(*columns, strict=True):
+        if quantity == key:
+            lower, upper = (show(end if end is not None and math.isfinite(end) else None) for end in ends)
+            return f"{lower} to {upper}" if lower != upper else ""
     return ""
 
 
@@ -145,7 +151,7 @@ def outlook_sentences(result: Result) -> Iterator[str]:
 
 
 def on_fit(result: Result) -> list[str]:
-    led = LEAD in set(result.tables["models"]["model"])
+    led = LEAD in column_of(result, "models", "model")
     return list(cautions.on_fit(result.parameters, result.summary["r_tti"] if led else None))
 
 
