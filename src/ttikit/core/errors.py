@@ -1,7 +1,10 @@
 """The errors a user can cause, and help in wording them."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -24,6 +27,14 @@ class InputError(ValueError):
 
 class CannotRepresentError(InputError):
     """The input is valid, but beyond what one model can express."""
+
+
+def attempted(work: Callable[..., T], *arguments: object) -> T | InputError:
+    """The answer, or the error in its place, so that one bad item does not stop the rest."""
+    try:
+        return work(*arguments)
+    except InputError as error:
+        return error
 
 
 def suggest(word: str, choices: Iterable[str], or_list: bool = True) -> str:

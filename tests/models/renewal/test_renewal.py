@@ -9,7 +9,9 @@ from random_scenarios import random_scenario
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.models import renewal
-from ttikit.models.renewal.solution import solve_with_waits
+from ttikit.models.renewal.numerics.axes import axes_of
+from ttikit.models.renewal.numerics.batch import Batch
+from ttikit.models.renewal.solution import solve
 from ttikit.models.renewal.workload.queues import waits
 from ttikit.scenario.baseline import baseline_of
 
@@ -123,7 +125,8 @@ def test_isolation_alone_matches_the_closed_form(seed):
 @many
 def test_halving_the_grid_changes_little(seed):
     scenario = random_scenario(seed)
-    usual, fine = (solve_with_waits(scenario, baseline_of(scenario), fineness=fineness).r for fineness in (1, 2))
+    batch = Batch([scenario], [baseline_of(scenario)])
+    usual, fine = (solve(batch, [axes_of(scenario, fineness)])[0].r for fineness in (1, 2))
     assert usual == pytest.approx(fine, rel=0.002)
 
 
@@ -206,15 +209,15 @@ def test_known_contacts_and_their_attack_rate_are_those_of_a_simulated_line_list
 
 
 def test_waits_by_hand():
-    assert waits(1.5, None).mean == pytest.approx(7)
+    assert np.dot(*waits(1.5, None)) == pytest.approx(7)
     # The wait reaches 2 days on day 4. After that two thirds are served, at that wait.
     capped = waits(1.5, 2)
     assert capped.share == pytest.approx(4 / 28 + 24 / 28 / 1.5)
-    assert capped.mean * capped.share == pytest.approx(4 / 28 * 1 + 24 / 28 / 1.5 * 2)
+    assert capped.days @ capped.chances == pytest.approx(4 / 28 * 1 + 24 / 28 / 1.5 * 2)
 
 
 @pytest.mark.parametrize("key", ["tracing_capacity", "tracers"])
-def test_tracing_capacity_runs_from_none_to_ample_without_a_jump(key):
+def test_tracing_capacity_runs_from_none_to_enough_without_a_jump(key):
     needed = summary()["manual_traces" if key == "tracing_capacity" else "tracers_needed"]
     shares = (0, 1e-4, 0.1, 0.5, 0.9, 0.999, 1.001)
     rs = [r_of(**{key: round(needed * share)}) for share in shares]

@@ -1,6 +1,6 @@
 """One scenario: the renewal model's answer, and the other models' checks on it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from statistics import mean
 
@@ -28,16 +28,14 @@ from ttikit.analysis.assess.selection import (
     forward_of,
     quick_models,
 )
-from ttikit.analysis.assess.uncertainty import Doubt
+from ttikit.analysis.assess.uncertainty import UncertaintyAnalysis
 from ttikit.core.distributions.curve import curve_notes
-from ttikit.core.errors import CannotRepresentError
+from ttikit.core.errors import CannotRepresentError, InputError, attempted
 from ttikit.core.parameters.base import unused_warnings
 from ttikit.core.result import Result, TableSource
 from ttikit.core.simulation.background import in_background
 from ttikit.core.simulation.threads import seed_or_new, thread_count
-from ttikit.models.renewal.correction import correction_for
-from ttikit.models.renewal.estimates import Estimate, estimate
-from ttikit.models.renewal.runner import result_of
+from ttikit.models.renewal.front import Estimate, correction_for, estimate, estimate_each, result_of
 from ttikit.scenario.baseline import Baseline, baseline_of
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.scope import OUT_OF_SCOPE, scope_warnings
@@ -96,12 +94,16 @@ def assessment(
     risk_only: bool = False,
     *,
     preview: Callable[[Result], None] | None = None,
+    lead: Estimate | None = None,
 ) -> Result:
-    """With `summary_only`, draws give R and no tables. With `risk_only`, no model is run again without tracing."""
-    baseline, lead, runs = baseline_of(scenario), None, Runs({}, {}, {})
+    """With `summary_only`, draws give R and no tables. With `risk_only`, no model is run again without tracing.
+
+    `lead` is the renewal model's estimate, if the caller has solved it with others.
+    """
+    baseline, runs = lead.baseline if lead else baseline_of(scenario), Runs({}, {}, {})
     if LEAD in names:
         try:
-            lead = estimate(scenario, baseline, correction_for(scenario, seed, threads))
+            lead = lead or estimate(scenario, baseline, correction_for(scenario, seed, threads))
             run = ModelRun(forward_of(LEAD).translate(scenario, baseline), result_of(lead, seed), lead.averted)
             runs.full[LEAD], runs.untraced[LEAD] = run, lead.averted_untraced
         except CannotRepresentError as error:
@@ -111,7 +113,7 @@ def assessment(
     others = [name for name in names if name != LEAD]
     overlap = _threads_to_overlap(others, threads) if lead and scenario.uncertainty else 1
     with in_background(partial(run_models, others, scenario, baseline, seed, threads, risk_only), overlap) as checks:
-        uncertainty = Doubt(scenario, lead, summary_only) if lead and scenario.uncertainty else None
+        uncertainty = UncertaintyAnalysis(scenario, lead, summary_only) if lead and scenario.uncertainty else None
         drawn = _tables_of(uncertainty, runs.full[LEAD].result) if uncertainty and not summary_only else {}
         result = partial(_result, scenario, baseline, names, seed, threads, median_of_all, lead, uncertainty, drawn)
         if preview and lead and others:
@@ -132,7 +134,7 @@ def _threads_to_overlap(cross_checks: Sequence[str], threads: int | None) -> int
     return thread_count(threads)
 
 
-def _tables_of(uncertainty: Doubt, lead: Result) -> dict[str, TableSource]:
+def _tables_of(uncertainty: UncertaintyAnalysis, lead: Result) -> dict[str, TableSource]:
     if not uncertainty.usable:
         return {}
     tables: dict[str, TableSource] = {
@@ -153,7 +155,7 @@ def _result(
     threads: int | None,
     median_of_all: bool,
     lead: Estimate | None,
-    uncertainty: Doubt | None,
+    uncertainty: UncertaintyAnalysis | None,
     tables_from_draws: dict[str, TableSource],
     so_far: Runs,
 ) -> Result:
@@ -226,12 +228,15 @@ def _improvements(
     """Small steps would be lost in a simulation's noise, so exact models rank them where there are any."""
 
     def r_of(changed: Scenario) -> float:
-        if lead:
-            return estimate(changed, baseline, lead.simulated).r
         averted = mean(run_model(name, changed, baseline, seed, threads).averted for name in quick_models(names))
         return baseline.r_before * (1 - averted)
 
-    return levers.improvements(scenario._values_only(), r_of, lead.summary() if lead else {})
+    def r_of_each(scenarios: Sequence[Scenario | InputError]) -> Iterator[float | InputError]:
+        if lead:
+            return (each.r if isinstance(each, Estimate) else each for each in estimate_each(scenarios, lead.simulated))
+        return (attempted(r_of, each) if isinstance(each, Scenario) else each for each in scenarios)
+
+    return levers.improvements(scenario._values_only(), r_of_each, lead.summary() if lead else {})
 
 
 def _warnings_of(name: str, run: ModelRun) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ttikit.analysis.assess.headline import Headline
-from ttikit.analysis.assess.uncertainty import Doubt
+from ttikit.analysis.assess.uncertainty import UncertaintyAnalysis
 from ttikit.core import wording
 from ttikit.core.errors import InputError
 from ttikit.core.simulation.intervals import wilson
@@ -12,7 +12,7 @@ from ttikit.scenario.schema import Scenario
 
 # Cases in a generation, and people left to infect, below which chance matters more than the average.
 _FEW_CASES, _FEW_SUSCEPTIBLES = 20, 1000
-# Each draw's rules take a while to make. Spread over the range of R, this many fix the chance to a point.
+# Each draw's rules take a while to make. UncertaintyAnalysis over the range of R, this many fix the chance to a point.
 _SIMULATED_DRAWS = 64
 
 
@@ -40,7 +40,7 @@ def on_averages(scenario: Scenario, summary: Mapping[str, Any]) -> tuple[list[st
     return [f"With so few cases, {mislead}"], []
 
 
-def overall_risk(scenario: Scenario, uncertainty: Doubt, seed: int, threads: int | None) -> Headline:
+def overall_risk(scenario: Scenario, uncertainty: UncertaintyAnalysis, seed: int, threads: int | None) -> Headline:
     from ttikit.models.outbreak.risk import large_outbreaks
 
     try:

@@ -11,8 +11,7 @@ from ttikit.core.result import Result
 from ttikit.core.simulation.kernel_cache import is_compiled
 from ttikit.models import registry
 from ttikit.models.interface import Translation
-from ttikit.models.renewal.correction import NO_CORRECTION, simulated_keys
-from ttikit.models.renewal.estimates import Estimate, estimate
+from ttikit.models.renewal.front import NO_CORRECTION, Estimate, estimate, simulated_keys
 from ttikit.scenario.baseline import Baseline
 from ttikit.scenario.schema import Scenario
 

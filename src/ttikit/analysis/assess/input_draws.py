@@ -1,4 +1,4 @@
-"""Draws of a scenario's inputs. A key's draws are the same on every run, and in every scenario that doubts it."""
+"""Draws of a scenario's inputs. A key's draws are the same on every run, and in every scenario that varies it."""
 
 import math
 from itertools import permutations
@@ -40,7 +40,7 @@ def _to_scale(values: Any, scale: str) -> Floats:
 
 
 class Draws:
-    """`values` holds each key's draws; for a delay, its mean. `fixed` says why a doubted key cannot vary."""
+    """`values` holds each key's draws; for a delay, its mean. `fixed` says why a listed key cannot vary."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.count, self.scenario = scenario.simulation.draws, scenario._values_only()
@@ -65,11 +65,13 @@ class Draws:
                 )
                 offsets = (column - centre)[np.arange(self.count) * len(column) // self.count]
             self.values[key] = _within_bounds(key, _moved(float(now), offsets, scale))
+        self._valid = all(_valid_as_drawn(key, values) for key, values in self.values.items())
 
     def scenario_at(self, draw: int, only: str | None = None) -> Scenario:
         """With `only`, the other keys keep their central values."""
         keys = [only] if only else self.values
-        return self.scenario.replace({key: self._value(key, float(self.values[key][draw])) for key in keys})
+        changes = {key: self._value(key, float(self.values[key][draw])) for key in keys}
+        return self.scenario._with_valid(changes) if self._valid else self.scenario.replace(changes)
 
     def _value(self, key: str, value: float) -> Any:
         now = value_at(self.scenario, key)
@@ -82,6 +84,13 @@ def _moved(now: float, offsets: Floats, scale: str) -> Floats:
     if scale == "share":
         return floats(special.expit(special.logit(now) + offsets))
     return now * np.exp(offsets) if scale == "positive" else now + offsets
+
+
+def _valid_as_drawn(key: str, values: Floats) -> bool:
+    """Whether its field would take every one of these as it is. A delay checks itself."""
+    field = variable_fields(Scenario)[key]
+    in_range = np.isfinite(values) & (values > bounds_of(field).get("gt", -np.inf))
+    return not {float, Delay}.isdisjoint(types_of(field)) and bool(in_range.all())
 
 
 def _within_bounds(key: str, values: Floats) -> Floats:

@@ -1,12 +1,12 @@
 """What to improve first: each lever moved by a stated step, ranked by its effect on R."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ttikit.core import wording
 from ttikit.core.distributions.delay import Delay
-from ttikit.core.errors import InputError
+from ttikit.core.errors import InputError, attempted
 from ttikit.core.parameters.base import value_at
 from ttikit.scenario.programme import Programme
 from ttikit.scenario.schema import Scenario
@@ -20,7 +20,7 @@ SHARES = {
     "isolation_adherence": "More test takers isolate",
     "untested_isolation": "More people isolate without a test",
     "test_sensitivity": "A more sensitive test",
-    "household_coverage": "More housemates are told",
+    "household_coverage": "More housemates are notified",
     "tracing_coverage": "Tracers reach more contacts",
     "app_uptake": "More people use the app",
     "quarantine_adherence": "More contacts do as they are asked",
@@ -57,6 +57,8 @@ CAPACITIES = {
     "tracers": ("Enough tracers to meet demand", "manual_traces_served_share", "tracers_needed"),
 }
 COLUMNS = ("lever", "key", "step", "r_change")
+# An error takes the place of a scenario, or of its R.
+RofEach = Callable[[Sequence[Scenario | InputError]], Iterable[float | InputError]]
 
 
 def _sooner(delay: Delay) -> Delay | float:
@@ -97,15 +99,18 @@ def _steps(programme: Programme, summary: Mapping[str, Any]) -> Iterator[tuple[s
         yield "trace_later_contacts", "Contacts met later are called too", "no to yes", True
 
 
-def improvements(scenario: Scenario, r_of: Callable[[Scenario], float], summary: Mapping[str, Any]) -> dict[str, Any]:
+def improvements(scenario: Scenario, r_of_each: RofEach, summary: Mapping[str, Any]) -> dict[str, Any]:
     """A step that would not lower R is left out. `summary` is the renewal model's, which says what capacity binds."""
-    now, rows = r_of(scenario), []
-    for key, lever, step, value in _steps(scenario.programme, summary):
-        try:
-            change = r_of(scenario.replace({f"programme.{key}": value})) - now
-        except InputError:  # The step is out of range, or a model cannot represent it.
-            continue
-        if change < -_LEAST_FALL * now:
-            rows.append((lever, f"programme.{key}", step, change))
+    steps = list(_steps(scenario.programme, summary))
+    stepped = [attempted(scenario.replace, {f"programme.{key}": value}) for key, _, _, value in steps]
+    now, *after = r_of_each([scenario, *stepped])
+    if isinstance(now, InputError):
+        raise now
+    rows = [
+        (lever, f"programme.{key}", step, r - now)
+        for (key, lever, step, _), r in zip(steps, after, strict=True)
+        # An error means that the step is out of range, or that a model cannot represent it.
+        if not isinstance(r, InputError) and r - now < -_LEAST_FALL * now
+    ]
     rows.sort(key=lambda row: row[-1])
     return {name: [row[at] for row in rows] for at, name in enumerate(COLUMNS)}

@@ -1,11 +1,9 @@
 """Which inputs matter most, where the scenario gives no uncertainty."""
 
-from contextlib import suppress
-
 from ttikit.core.distributions.delay import Delay
-from ttikit.core.errors import InputError
+from ttikit.core.errors import attempted
 from ttikit.core.parameters.base import value_at
-from ttikit.models.renewal.estimates import estimate
+from ttikit.models.renewal.front import Estimate, estimate, estimate_each
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 
@@ -21,10 +19,12 @@ _NUDGE = 0.9
 def most_influential(scenario: Scenario) -> list[str]:
     """The keys, by how far R moves when each is a tenth lower."""
     scenario = scenario._values_only()
-    now, moves = estimate(scenario, baseline_of(scenario)), {}
-    for key in _KEYS:
+    now = estimate(scenario, baseline_of(scenario)).r
+
+    def nudged(key: str) -> Scenario:
         value = value_at(scenario, key)
-        with suppress(InputError):
-            nudged = scenario.replace({key: value.scaled(_NUDGE) if isinstance(value, Delay) else value * _NUDGE})
-            moves[key] = abs(estimate(nudged, baseline_of(nudged)).r - now.r)
+        return scenario.replace({key: value.scaled(_NUDGE) if isinstance(value, Delay) else value * _NUDGE})
+
+    estimates = zip(_KEYS, estimate_each(attempted(nudged, key) for key in _KEYS), strict=True)
+    moves = {key: abs(found.r - now) for key, found in estimates if isinstance(found, Estimate)}
     return sorted(moves, key=lambda key: -moves[key])

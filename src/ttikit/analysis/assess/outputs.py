@@ -34,7 +34,7 @@ OUTPUTS = ALWAYS | COSTS | FROM_RENEWAL | FROM_DRAWS | _FROM_OUTBREAK | FROM_SIM
 ACROSS_MODELS = ("r_tti", "averted", "averted_tracing")
 FROM_SIMULATION = ("p_large_outbreak", *_FROM_OUTBREAK)
 # What table `uncertainty` gives an interval for.
-IN_DOUBT = (
+UNCERTAIN = (
     *("r_before", *ACROSS_MODELS, "growth_rate", "tests", "manual_traces", "quarantine_person_days"),
     *("contact_quarantine_days", "under_follow_up", "doses", *COSTS, *renewal.OUTLOOK),
 )

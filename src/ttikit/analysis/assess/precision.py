@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ttikit.analysis.assess.selection import RISK_MODELS
 from ttikit.core.errors import InputError
-from ttikit.models.renewal.estimates import estimate
+from ttikit.models.renewal.front import estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -12,25 +12,22 @@ from scipy.special import ndtri
 
 from ttikit.analysis.assess import costs
 from ttikit.analysis.assess.input_draws import Draws
-from ttikit.analysis.assess.outputs import IN_DOUBT
+from ttikit.analysis.assess.outputs import UNCERTAIN
 from ttikit.core import progress, wording
 from ttikit.core.arrays import Floats, floats
-from ttikit.core.errors import InputError
-from ttikit.models.renewal.estimates import Estimate, estimate
-from ttikit.models.renewal.outlook.arms import WHOLE
-from ttikit.models.renewal.runner import outlook_of
-from ttikit.scenario.baseline import baseline_of
+from ttikit.core.errors import InputError, attempted
+from ttikit.models.renewal.front import WHOLE, Estimate, estimate_each, outlook_of
 from ttikit.scenario.schema import Scenario
 
 # An output that varies by less than this share was measured, and only the solving leaves it any spread.
-_NO_DOUBT = 3e-3
+_NO_SPREAD = 3e-3
 # A change in R by less than this share is the solver's rounding.
 _NO_EFFECT = 1e-4
 # Independent inputs whose draws are correlated by more than this distort an interval.
 _CHANCE_CORRELATION = 0.4
 LEVELS = (0.025, 0.5, 0.975)
 _BANDED_WORK = ("tests", "calls", "tracers_needed", "under_follow_up")
-# The outputs whose doubt is shared among the inputs, under their column's name.
+# The outputs whose uncertainty is shared among the inputs, under their column's name.
 _EXPLAINED = {"share_of_r": "r_tti", "share_of_tracing": "averted_tracing"}
 
 
@@ -42,7 +39,7 @@ def quantiles(values: Floats) -> Floats:
     return floats(np.where(np.isfinite(found), found, np.nan))
 
 
-class Doubt:
+class UncertaintyAnalysis:
     """`outputs` holds a value for each draw. With `only_r`, nothing else is worked out."""
 
     def __init__(self, scenario: Scenario, central: Estimate, only_r: bool = False) -> None:
@@ -52,10 +49,10 @@ class Doubt:
         self.outputs: dict[str, Floats] = defaultdict(lambda: np.full(count, np.nan))
         self._curves: dict[tuple[str, str], list[Floats]] = defaultdict(list)
         with progress.task("Drawing inputs", count) as advance:
-            for draw in range(count):
+            for draw, found in enumerate(self._estimates((draw, None) for draw in range(count))):
                 try:
-                    drawn = self._draws.scenario_at(draw)
-                    found = estimate(drawn, baseline_of(drawn), central.simulated, near=central)
+                    if isinstance(found, InputError):
+                        raise found
                     for name, value in ({"r_tti": found.r} if only_r else self._everything(found)).items():
                         self.outputs[name][draw] = value
                 except InputError as error:
@@ -63,8 +60,13 @@ class Doubt:
                 advance(1)
         self.usable = 2 * len(self._problems) < count
 
+    def _estimates(self, draws: Iterable[tuple[int, str | None]]) -> Iterator[Estimate | InputError]:
+        """Each draw comes with the only key that is to move, or None for them all."""
+        scenarios = (attempted(self._draws.scenario_at, *each) for each in draws)
+        return estimate_each(scenarios, self._central.simulated, near=self._central)
+
     def _everything(self, found: Estimate) -> dict[str, float]:
-        scenario = found.ample.scenario
+        scenario = found.scenario
         values = found.summary() | {"r_tti": found.r, "averted_tracing": found.averted - found.averted_untraced}
         if scenario.costs.has_prices:
             values |= costs.cost(scenario, values).summary
@@ -76,7 +78,7 @@ class Doubt:
                 self._curves[arm, "infections"].append(infections)
             for column in _BANDED_WORK:
                 self._curves[WHOLE, column].append(outlook.whole_work[column])
-        return {name: value for name in IN_DOUBT if (value := values.get(name)) is not None}
+        return {name: value for name in UNCERTAIN if (value := values.get(name)) is not None}
 
     def summary(self) -> dict[str, float]:
         r = self.outputs["r_tti"]
@@ -94,8 +96,8 @@ class Doubt:
 
     def sources(self) -> dict[str, Any]:
         """The share of an output's variance that goes with each input."""
-        ran, rows = np.isfinite(self.outputs["r_tti"]), []
-        acting = {key: values[ran] for key, values in self._draws.values.items() if self._acts(key)}
+        ran, moving_r, rows = np.isfinite(self.outputs["r_tti"]), self._keys_moving_r(), []
+        acting = {key: values[ran] for key, values in self._draws.values.items() if key in moving_r}
         found = {
             name: explained(acting, self.outputs[output][ran], self._independent) for name, output in _EXPLAINED.items()
         }
@@ -106,18 +108,15 @@ class Doubt:
         rows.sort(key=lambda row: -row["share_of_r"])
         return {name: [row[name] for row in rows] for name in ("key", "lower", "upper", *_EXPLAINED)}
 
-    def _acts(self, key: str) -> bool:
-        """Whether it moves R by itself. If not, any share that it seemed to hold would be another input's."""
-        values, central = self._draws.values[key], self._central
-        for draw in (values.argmax(), values.argmin()):
-            try:
-                moved = self._draws.scenario_at(int(draw), only=key)
-                r = estimate(moved, baseline_of(moved), central.simulated, near=central).r
-            except InputError:
-                return True
-            if abs(r - central.r) > _NO_EFFECT * central.r:
-                return True
-        return False
+    def _keys_moving_r(self) -> set[str]:
+        """Each by itself. Any share that another seemed to hold would belong to one of these."""
+        r, by_key = self._central.r, self._draws.values.items()
+        ends = [(int(draw), key) for key, values in by_key for draw in (values.argmax(), values.argmin())]
+        return {
+            key
+            for (_, key), found in zip(ends, self._estimates(ends), strict=True)
+            if isinstance(found, InputError) or abs(found.r - r) > _NO_EFFECT * r
+        }
 
     def spanning(self, count: int) -> list[Scenario]:
         """Up to this many of the draws, evenly spread from the lowest R to the highest."""
@@ -135,7 +134,7 @@ class Doubt:
 
     def notes(self) -> Iterator[str]:
         if fixed := [f"{key} is {value}" for key, value in self._draws.fixed.items()]:
-            yield f"These cannot vary, though [uncertainty] doubts them: {wording.listing(fixed)}."
+            yield f"These cannot vary, though [uncertainty] lists them: {wording.listing(fixed)}."
         scores = [_scores(values) for key, values in self._draws.values.items() if key in self._independent]
         if any(abs(one @ other) > _CHANCE_CORRELATION for one, other in combinations(scores, 2)):
             yield (
@@ -158,7 +157,7 @@ def explained(inputs: Mapping[str, Floats], outputs: Floats, independent: Collec
     An input that was drawn jointly with others has its squared correlation. An `independent` one has its squared
     coefficient in a regression on them all, which leaves out any correlation that the draws have by chance.
     """
-    if not inputs or len(outputs) < 3 or np.ptp(outputs) < _NO_DOUBT * max(np.abs(outputs).max(), 0.01):
+    if not inputs or len(outputs) < 3 or np.ptp(outputs) < _NO_SPREAD * max(np.abs(outputs).max(), 0.01):
         return dict.fromkeys(inputs, 0.0)
     scores, output = np.array([_scores(values) for values in inputs.values()]).T, _scores(outputs)
     by_key = zip(inputs, np.linalg.lstsq(scores, output)[0], output @ scores, strict=True)

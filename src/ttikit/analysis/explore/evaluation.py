@@ -2,17 +2,19 @@
 
 import pickle
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
-from typing import Any
+from itertools import groupby, islice
+from typing import Any, NamedTuple
 
 from ttikit.analysis.explore.checkpoint import Record
 from ttikit.analysis.explore.points import Points
-from ttikit.analysis.explore.subject import Subject
+from ttikit.analysis.explore.subject import FAILURES, Subject
 from ttikit.core import progress
 from ttikit.core.errors import InputError, missing_extra
+from ttikit.core.result import Result
 from ttikit.core.version import __version__
 from ttikit.reading import files
 
@@ -20,13 +22,34 @@ _TASK_SECONDS = 0.5
 _TASKS_PER_THREAD = 3
 
 
-def evaluate_point(subject: Subject, index: int, changes: Mapping[str, Any]) -> Record:
+class _Batch(NamedTuple):
+    """Points that are solved together, by index. Only those `wanted` are recorded."""
+
+    changes: dict[int, Mapping[str, Any]]
+    wanted: list[int]
+
+
+def _batches(subject: Subject, points: Points, todo: Sequence[int]) -> Iterator[_Batch]:
+    """A point always has the same neighbours, so that not even its rounding depends on a resume or a cluster."""
+    size = subject.batch_size
+    for number, wanted in groupby(todo, lambda index: index // size):
+        indices = range(number * size, min((number + 1) * size, len(points)))
+        yield _Batch({index: points[index] for index in indices}, list(wanted))
+
+
+def _records(subject: Subject, batches: Iterable[_Batch]) -> Iterator[Record]:
+    for changes, wanted in batches:
+        runs = dict(zip(changes, subject.runs_at(list(changes.values())), strict=True))
+        yield from (evaluate_point(runs[index], index) for index in wanted)
+
+
+def evaluate_point(run: Callable[[], Result], index: int) -> Record:
     """A point that fails is recorded with its cause, so that the rest can go on."""
     try:
-        result = subject.at(changes)
+        result = run()
     except InputError as error:
         return {"index": index, "error": str(error)}
-    except (ArithmeticError, MemoryError, ValueError) as error:
+    except FAILURES as error:
         return {"index": index, "error": f"{type(error).__name__}: {error}"}
     record = {
         "summary": result.summary,
@@ -40,7 +63,7 @@ def evaluate_point(subject: Subject, index: int, changes: Mapping[str, Any]) -> 
 def evaluate_points(subject: Subject, points: Points, todo: Sequence[int], scheduler: Any) -> Iterator[Record]:
     """A record for each index in `todo`, in the order they finish."""
     if scheduler is None:
-        yield from (evaluate_point(subject, index, points[index]) for index in todo)
+        yield from _records(subject, _batches(subject, points, todo))
     elif todo:
         with _client(scheduler) as client:
             yield from _on_cluster(client, subject, points, todo)
@@ -88,12 +111,12 @@ def _unpack(version: str, job: bytes) -> Any:
     return pickle.loads(job)  # Made a moment ago by the client, like any Dask task.
 
 
-def _run_task(job: tuple[Subject, dict[str, bytes]], points: list[tuple[int, Any]]) -> tuple[list[Record], float]:
+def _run_task(job: tuple[Subject, dict[str, bytes]], batches: list[_Batch]) -> tuple[list[Record], float]:
     subject, copies = job
     start = time.perf_counter()
     with files.only(copies):
-        records = [evaluate_point(subject, index, changes) for index, changes in points]
-    return records, (time.perf_counter() - start) / len(points)
+        records = list(_records(subject, batches))
+    return records, (time.perf_counter() - start) / len(batches)
 
 
 def _on_cluster(client: Any, subject: Subject, points: Points, todo: Sequence[int]) -> Iterator[Record]:
@@ -105,13 +128,13 @@ def _on_cluster(client: Any, subject: Subject, points: Points, todo: Sequence[in
     job = client.submit(_unpack, __version__, packed, pure=False)
     if not client.nthreads():
         progress.announce("Waiting for a Dask worker to join the scheduler.")
-    running, sent, size = as_completed(loop=client.loop), 0, 1
+    batches, running, sent, size = _batches(subject, points, todo), as_completed(loop=client.loop), 0, 1
     while sent < len(todo) or not running.is_empty():
         room = _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
         while sent < len(todo) and running.count() < room:
-            task = [(index, points[index]) for index in todo[sent : sent + size]]
+            task = list(islice(batches, size))
             running.add(client.submit(_run_task, job, task, pure=False))
-            sent += len(task)
+            sent += sum(len(batch.wanted) for batch in task)
         try:
             records, seconds_each = next(running).result()
         except (KilledWorker, OSError, CancelledError, ImportError) as error:
@@ -119,5 +142,6 @@ def _on_cluster(client: Any, subject: Subject, points: Points, todo: Sequence[in
                 _require_ttikit(client)  # A worker may have joined since.
             raise InputError(f"the cluster failed: {error} Finished points are kept in any checkpoint.") from None
         # Big enough to hide the scheduler's overhead, and small enough that a lost task costs little.
-        size = max(1, min(int(_TASK_SECONDS / seconds_each), 4 * size, (len(todo) - sent) // room + 1))
+        even_share = (len(todo) - sent) // (room * subject.batch_size) + 1
+        size = max(1, min(int(_TASK_SECONDS / seconds_each), 4 * size, even_share))
         yield from records

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Self, get_origin
+from functools import partial
+from typing import Any, Self, cast, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -13,7 +14,7 @@ from ttikit.analysis.assess.selection import LEAD, RISK_MODELS, chosen_models, f
 from ttikit.analysis.description import leaves
 from ttikit.analysis.runner import ParameterSource, evaluate, gather
 from ttikit.core.distributions.delay import Delay
-from ttikit.core.errors import InputError, suggest
+from ttikit.core.errors import InputError, attempted, suggest
 from ttikit.core.parameters.base import BaseParameters, ModelParameters, fields_of, plain, value_at
 from ttikit.core.parameters.fields import types_of, unit_of
 from ttikit.core.result import Result
@@ -22,7 +23,7 @@ from ttikit.inputs.surveys.members import survey_files
 from ttikit.inputs.surveys.source import SurveyFile
 from ttikit.models import registry
 from ttikit.models.interface import Output
-from ttikit.models.renewal.correction import simulated_keys
+from ttikit.models.renewal.front import BATCH_SIZE, Estimate, estimate_each, simulated_keys
 from ttikit.reading import files, overwrite_guard
 from ttikit.reading.choices import TableFile
 from ttikit.reading.reader import split_sheet
@@ -31,6 +32,8 @@ from ttikit.scenario.uncertainty import MARGIN_FIELD
 
 R_OUTPUTS = ("r_tti", "r_effective", "r_tracing")
 PRESET = "preset"
+# What stops one point, and not the rest. Bad input is among them.
+FAILURES = (ArithmeticError, MemoryError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -89,10 +92,35 @@ class Subject:
         return self.parameters.replace(changes)
 
     def at(self, changes: Mapping[str, Any]) -> Result:
+        return self._run(self._to_run(changes))
+
+    @property
+    def batch_size(self) -> int:
+        """How many points to take together. Slow ones gain nothing by it, and are better shared out singly."""
+        scenario = self.parameters
+        if self.models != (LEAD,) or not isinstance(scenario, Scenario):
+            return 1
+        return 1 if simulated_keys(scenario) or (self.draws and scenario.uncertainty) else BATCH_SIZE
+
+    def runs_at(self, batch: Sequence[Mapping[str, Any]]) -> list[Callable[[], Result]]:
+        """`at` for each point, to be called in turn, with the renewal model solved for them all at once."""
+        runs: list[Callable[[], Result]] = [partial(self.at, changes) for changes in batch]
+        # A point that fails is left to fail alone, and say why.
+        with suppress(*FAILURES):
+            points = (cast(Scenario | InputError, attempted(self._to_run, changes)) for changes in batch)
+            for at, lead in enumerate(estimate_each(points) if self.batch_size > 1 else ()):
+                if isinstance(lead, Estimate) and not simulated_keys(lead.scenario):
+                    runs[at] = partial(self._run, lead.scenario, lead)
+        return runs
+
+    def _to_run(self, changes: Mapping[str, Any]) -> BaseParameters:
         parameters = self.changed(changes)
+        if self.models is not None and isinstance(parameters, Scenario) and parameters.uncertainty and not self.draws:
+            return parameters.replace({"uncertainty": None})
+        return parameters
+
+    def _run(self, parameters: BaseParameters, lead: Estimate | None = None) -> Result:
         if self.models is not None and isinstance(parameters, Scenario):
-            if parameters.uncertainty and not self.draws:
-                parameters = parameters.replace({"uncertainty": None})
             return assessment(
                 parameters,
                 self.models,
@@ -101,6 +129,7 @@ class Subject:
                 self.median_of_all,
                 summary_only=True,
                 risk_only=self.risk_only,
+                lead=lead,
             )
         return evaluate(self.model, parameters, self.seed, self.threads)
 

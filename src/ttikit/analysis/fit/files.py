@@ -25,7 +25,7 @@ from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
 from ttikit.core.wording import row_list
 from ttikit.inputs.stray_dates import stray_cases
-from ttikit.models.renewal.estimates import estimate
+from ttikit.models.renewal.front import estimate
 from ttikit.reading.limits import out_of_memory
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.labels import pathogen_name

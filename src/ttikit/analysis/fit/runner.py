@@ -111,7 +111,7 @@ def _solved(start: Scenario, given: Mapping[str, Known], found: Findings, thread
         figure = "daily_cases" if error.key == INFECTIONS or "positivity" not in figures else "positivity"
         raise InputError(
             f"{figure} and population do not fit together: they imply that {error} Check dashboard.population, and "
-            f"that only {wording.percent(centre.solution.scenario.programme.test_uptake)} of people with symptoms "
+            f"that only {wording.percent(centre.scenario.programme.test_uptake)} of people with symptoms "
             "test (programme.test_uptake).",
             "dashboard",
         ) from None

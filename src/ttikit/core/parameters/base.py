@@ -91,6 +91,30 @@ class BaseParameters(BaseModel):
                 raise error.under(head) from None
         return tables
 
+    def _with_valid(self, changes: Mapping[str, Any]) -> Self:
+        """As `replace`, and far quicker, for values that have their key's type and range and imply no others.
+
+        It checks only that they fit together.
+        """
+        values: dict[str, Any] = {}
+        nested: dict[str, dict[str, Any]] = {}
+        for key, value in changes.items():
+            head, dot, rest = key.partition(".")
+            if dot:
+                nested.setdefault(head, {})[rest] = value
+            else:
+                values[key] = value
+        for head, inner in nested.items():
+            try:
+                values[head] = getattr(self, head)._with_valid(inner)
+            except InputError as error:
+                raise error.under(head) from None
+        copy = self.model_copy(update=values)
+        for cached in copy.__dict__.keys() - type(self).__pydantic_fields__.keys():
+            del copy.__dict__[cached]
+        copy._check()
+        return copy
+
     def _changed(self, key: str) -> bool:
         """Whether the user set this to other than its default."""
         if key not in self.model_fields_set:

@@ -1,4 +1,7 @@
-"""The model that leads `assess`: every key of the scenario, with no sampling. It is not peer reviewed."""
+"""The model that leads `assess`: every key of the scenario, with no sampling. It is not peer reviewed.
+
+Numbers in brackets, such as (4.2), are equations in docs/models/renewal-method.md. `numerics/arrays.py` names the axes.
+"""
 
 from ttikit.models.interface import Model
 from ttikit.models.renewal import presentation

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ttikit.core.result import Result
 from ttikit.models import registry
-from ttikit.models.renewal.workload.totals import Work
+from ttikit.models.renewal.workload.work import Work
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.staffing import UNLIMITED_TRACING
 
@@ -33,6 +33,7 @@ def simulated_keys(scenario: Scenario) -> list[str]:
 
 
 def correction_for(scenario: Scenario, seed: int | None, threads: int | None) -> Correction:
+    """γ in (5.4)."""
     if not simulated_keys(scenario):
         return NO_CORRECTION
     run, alike = registry.get("outbreak").run, scenario.replace(_ALIKE)
@@ -42,8 +43,8 @@ def correction_for(scenario: Scenario, seed: int | None, threads: int | None) ->
         top, bottom = full.summary[name], plain.summary[name]
         return top / bottom if top is not None and bottom else 1.0
 
-    (left, error), (plain_left, plain_error) = _left(full), _left(plain)
-    r = left / plain_left if plain_left else 1.0
+    (remaining, error), (plain_remaining, plain_error) = _remaining(full), _remaining(plain)
+    r = remaining / plain_remaining if plain_remaining else 1.0
     days = ratio("follow_up_days_per_case")
     work = Work(
         tests=ratio("tests_per_case"),
@@ -56,10 +57,16 @@ def correction_for(scenario: Scenario, seed: int | None, threads: int | None) ->
         doses=ratio("doses_per_case"),
         screening_tests=1.0,
     )
-    return Correction(r, math.hypot(error, r * plain_error) / (plain_left or 1), work)
+    return Correction(r, math.hypot(error, r * plain_error) / (plain_remaining or 1), work)
 
 
-def _left(result: Result) -> tuple[float, float]:
-    """The share of transmission left, which the simulator measures more exactly than R, and its margin."""
+def correction_kept(correction: Correction, r: float, unlimited_r: float, untraced_r: float) -> float:
+    """(5.4): whatever weakens tracing takes the same share from its simulated features as from the rest."""
+    kept = min(max((untraced_r - r) / (untraced_r - unlimited_r), 0), 1) if untraced_r > unlimited_r else 1
+    return 1 + (correction.r - 1) * kept
+
+
+def _remaining(result: Result) -> tuple[float, float]:
+    """The share of transmission that remains, which the simulator measures more exactly than R, and its margin."""
     low, high = result.intervals.get("averted", (0.0, 0.0))
     return 1 - (result.summary["averted"] or 0.0), (high - low) / 2

@@ -1,49 +1,72 @@
-"""A scenario's R, growth and workload, as plain numbers. Analyses that need many of these start here."""
+"""A scenario's R, growth and workload, as plain numbers, alone or many at once."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
-from ttikit.models.renewal.correction import NO_CORRECTION, Correction
-from ttikit.models.renewal.solution import (
-    Solution,
-    loads_of,
-    solve_roughly,
-    solve_with_waits,
-    tracers_needed,
-    with_queues,
-)
-from ttikit.models.renewal.steady_state.growth import growth_rate
-from ttikit.models.renewal.workload.totals import Work
-from ttikit.scenario.baseline import Baseline
+import numpy as np
+
+from ttikit.core.errors import InputError, attempted
+from ttikit.models.renewal.correction import NO_CORRECTION, Correction, correction_kept
+from ttikit.models.renewal.numerics.axes import Axes, axes_of
+from ttikit.models.renewal.numerics.batch import Batch, Switches, switches_of
+from ttikit.models.renewal.solution import Solution, Solutions, solve
+from ttikit.models.renewal.steady_state.growth import LOOSE_TOLERANCE, growth_rate
+from ttikit.models.renewal.workload.queues import loads_of, tracers_needed
+from ttikit.models.renewal.workload.work import Work, Workload
+from ttikit.scenario.baseline import Baseline, baseline_of
 from ttikit.scenario.schema import Scenario
+
+# Enough to share out Python's overhead, and few enough for the arrays to stay in the processor's cache.
+BATCH_SIZE = 32
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`ample` is the solution with no queues. `simulated` is the correction there, and `correction` with them."""
+    """`unlimited` is the solution with no queues. `simulated` is the correction there, and `correction` with them."""
 
     solution: Solution
     correction: Correction
-    ample: Solution
+    unlimited: Solution
     simulated: Correction
 
-    @cached_property
-    def untraced(self) -> Solution:
-        return untraced(self.ample)
+    @property
+    def scenario(self) -> Scenario:
+        return self.solution.scenario
+
+    @property
+    def baseline(self) -> Baseline:
+        return self.solution.baseline
+
+    @property
+    def workload(self) -> Workload:
+        """For each infection, before any correction."""
+        return self.solution.workload
+
+    @property
+    def tests_taken_share(self) -> float:
+        return self.solution.tests_taken_share
 
     @cached_property
     def averted_untraced(self) -> float:
-        found = with_queues(self.untraced, NO_CORRECTION.work)
-        return 1 - min(float(found.steady.left.sum()), 1.0)
+        return 1 - self.unlimited.untraced.with_queues(NO_CORRECTION.work).remaining_share
 
     @property
     def r(self) -> float:
-        return self.solution.baseline.r_before * (1 - self.averted)
+        return self.baseline.r_before * (1 - self.averted)
 
     @property
     def averted(self) -> float:
-        return 1 - min(float(self.solution.steady.left.sum()) * self.correction.r, 1.0)
+        """(5.3) and (5.4)"""
+        return 1 - min(self.solution.remaining_share * self.correction.r, 1.0)
+
+    @property
+    def leaks(self) -> dict[str, float]:
+        """(5.5): parts of R."""
+        return {cause: self.r * share for cause, share in self.solution.leaks.items()}
 
     @cached_property
     def daily(self) -> Work:
@@ -51,19 +74,18 @@ class Estimate:
 
     @property
     def loads(self) -> tuple[float, float]:
-        return loads_of(self.solution.scenario, self.daily)
+        return loads_of(self.scenario, self.daily)
 
     @property
     def growth_rate(self) -> float | None:
-        solution, growth = self.solution, self.solution.steady.growth_rate
+        growth, remaining = self.solution.growth_rate, self.solution.remaining
         if growth is None or self.correction.r == 1:
             return growth
-        left = solution.steady.left
-        return growth_rate(left * self.r / left.sum(), solution.tracing.grid.age, growth) if self.r else None
+        return growth_rate(remaining * self.r / remaining.sum(), self.solution.age, growth).item() if self.r else None
 
     def summary(self) -> dict[str, float | None]:
         solution, work, growth = self.solution, self.daily, self.growth_rate
-        scenario, left, workload = solution.scenario, solution.steady.left, solution.workload
+        scenario, remaining, workload = solution.scenario, solution.remaining, solution.workload
         programme, infections, r_before = (
             scenario.programme,
             scenario.population.daily_infections,
@@ -80,22 +102,20 @@ class Estimate:
             None if limit is None else _ratio(infections or 1, load)
             for limit, load in zip(limits, loads_of(scenario, typical), strict=True)
         )
-        unknown = _ratio(workload.confirmed_untold, workload.confirmed)
+        unknown = _ratio(workload.confirmed_before_notified, workload.confirmed)
         return {
             "r_before": r_before,
             "r_effective": self.r,
             "averted": self.averted,
             "growth_rate": growth,
             "doubling_days": _ratio(math.log(2), growth or 0),
-            "generation_interval": _ratio(float((left * solution.tracing.grid.age).sum()), float(left.sum())),
+            "generation_interval": _ratio(float(np.vdot(remaining, solution.age)), float(remaining.sum())),
             "confirmed_share": workload.confirmed,
             "known_contact_share": None if unknown is None else min(max(1 - unknown, 0.0), 1.0),
-            "positivity": _ratio(
-                own.positives, own.tests * solution.tracing.generation.test_wait.share + own.screening_tests
-            ),
+            "positivity": _ratio(own.positives, own.tests * solution.tests_taken_share + own.screening_tests),
             "traced_attack_rate": _ratio(workload.infected_calls * infections, own.calls),
             "contacts_confirmed_share": _ratio(
-                workload.infected_calls * workload.confirmed_if_told * infections, own.calls
+                workload.infected_calls * workload.confirmed_if_notified * infections, own.calls
             ),
             "contacts_per_case": _ratio(own.calls, own.interviews * programme.tracing_coverage),
             "tests": all_tests,
@@ -119,26 +139,48 @@ def _ratio(top: float, bottom: float) -> float | None:
     return top / bottom if abs(bottom) > 1e-12 else None
 
 
-def untraced(ample: Solution) -> Solution:
-    # Any scenario stays valid with no tracing, so it needs no new check.
-    programme = ample.scenario.programme.model_copy(update={"trace_on": "never"})
-    return ample.traced_as(ample.scenario.model_copy(update={"programme": programme}))
-
-
-def correction_kept(correction: Correction, r: float, ample_r: float, untraced_r: float) -> float:
-    """Whatever weakens tracing takes the same share from its simulated features as from the rest."""
-    kept = min(max((untraced_r - r) / (untraced_r - ample_r), 0), 1) if untraced_r > ample_r else 1
-    return 1 + (correction.r - 1) * kept
-
-
 def estimate(
     scenario: Scenario, baseline: Baseline, simulated: Correction = NO_CORRECTION, near: Estimate | None = None
 ) -> Estimate:
     """Starting `near` the estimate for a like scenario is quicker, and good to about five figures."""
-    if scenario.programme.trace_on == "never":
+    return _estimate(_solved(Batch([scenario], [baseline]), [axes_of(scenario)], near), 0, simulated)
+
+
+def estimate_each(
+    scenarios: Iterable[Scenario | InputError], simulated: Correction = NO_CORRECTION, near: Estimate | None = None
+) -> Iterator[Estimate | InputError]:
+    """As `estimate`, and much quicker. An error takes its scenario's place, and one that is given is passed on.
+
+    Each estimate holds on to its whole batch, so take what is needed from it and let it go.
+    """
+    waiting = iter(scenarios)
+    while block := list(islice(waiting, BATCH_SIZE)):
+        found: dict[int, Estimate | InputError] = {}
+        batches: dict[tuple[Switches, int], list[tuple[int, Scenario, Baseline, Axes]]] = defaultdict(list)
+        for place, scenario in enumerate(block):
+            if isinstance(scenario, InputError):
+                found[place] = scenario
+            elif isinstance(baseline := attempted(baseline_of, scenario), InputError):
+                found[place] = baseline
+            else:
+                axes = axes_of(scenario)
+                batches[switches_of(scenario), len(axes.nodes)].append((place, scenario, baseline, axes))
+        for alike in batches.values():
+            places, members, baselines, each_axes = zip(*alike, strict=True)
+            solutions = _solved(Batch(members, baselines), each_axes, near)
+            found |= {place: attempted(_estimate, solutions, at, simulated) for at, place in enumerate(places)}
+        yield from (found[place] for place in range(len(block)))
+
+
+def _solved(batch: Batch, axes: Sequence[Axes], near: Estimate | None) -> Solutions:
+    return solve(batch, axes, near.unlimited.start, LOOSE_TOLERANCE) if near else solve(batch, axes)
+
+
+def _estimate(solutions: Solutions, index: int, simulated: Correction) -> Estimate:
+    unlimited = solutions[index]
+    if unlimited.scenario.programme.trace_on == "never":
         simulated = NO_CORRECTION
-    ample = solve_roughly(scenario, baseline, near.ample.steady) if near else solve_with_waits(scenario, baseline)
-    solution, correction = with_queues(ample, simulated.work), simulated
-    if simulated.r != 1 and solution is not ample:
-        correction = simulated._replace(r=correction_kept(simulated, solution.r, ample.r, untraced(ample).r))
-    return Estimate(solution, correction, ample, simulated)
+    solution, correction = unlimited.with_queues(simulated.work), simulated
+    if simulated.r != 1 and solution is not unlimited:
+        correction = simulated._replace(r=correction_kept(simulated, solution.r, unlimited.r, unlimited.untraced.r))
+    return Estimate(solution, correction, unlimited, simulated)

@@ -8,9 +8,8 @@ from ttikit.core import wording
 from ttikit.core.distributions.curve import curve_notes
 from ttikit.models.renewal.correction import simulated_keys
 from ttikit.models.renewal.estimates import Estimate, estimate
-from ttikit.models.renewal.leaks import RELEASED, leaks_of
-from ttikit.models.renewal.solution import tracers_needed
-from ttikit.models.renewal.workload.queues import HEADLINE_DAYS
+from ttikit.models.renewal.steady_state.leaks import RELEASED
+from ttikit.models.renewal.workload.queues import HEADLINE_DAYS, tracers_needed
 from ttikit.scenario.labels import label_of
 from ttikit.scenario.pathogens.practice import PRACTICE
 from ttikit.scenario.staffing import staffing_of
@@ -21,11 +20,11 @@ _SMALL_PLACE = 5000
 
 
 def notes_on(found: Estimate) -> Iterator[str]:
-    scenario = found.solution.scenario
+    scenario = found.scenario
     programme = scenario.programme
-    if programme.negative_ends_isolation and (freed := leaks_of(found)[RELEASED]) > _NOTICEABLE_R:
+    if programme.negative_ends_isolation and (released := found.leaks[RELEASED]) > _NOTICEABLE_R:
         yield (
-            f"Cases who wrongly test negative stop isolating, which adds {freed:.2f} to R, and more with faster "
+            f"Cases who wrongly test negative stop isolating, which adds {released:.2f} to R, and more with faster "
             "results. "
             "To keep them in isolation, set programme.negative_ends_isolation = false."
         )
@@ -42,7 +41,7 @@ def notes_on(found: Estimate) -> Iterator[str]:
     if keys := simulated_keys(scenario):
         yield (
             f"The effect of {wording.listing(keys)} is simulated: R is multiplied by {found.correction.r:.3f} "
-            f"(give or take {found.correction.margin:.3f}), and the workload likewise, as in the outbreak model."
+            f"(± {found.correction.margin:.3f}), and the workload likewise, as in the outbreak model."
         )
     if programme.screening.coverage and scenario.population.size and programme.test_capacity is not None:
         yield "Screening's tests are counted, but take none of programme.test_capacity."
@@ -59,7 +58,7 @@ def notes_on(found: Estimate) -> Iterator[str]:
 
 
 def _spare_staff(found: Estimate) -> Iterator[str]:
-    scenario, load = found.solution.scenario, found.loads[1]
+    scenario, load = found.scenario, found.loads[1]
     programme = scenario.programme
     if load >= _SPARE_BELOW:
         return
@@ -72,7 +71,7 @@ def _spare_staff(found: Estimate) -> Iterator[str]:
         most = reached if key == "tracing_coverage" else 1
         if 0 < now < most and load > fixed:
             more = min(now * (1 - fixed) / (load - fixed), most)
-            changed = estimate(scenario.replace({f"programme.{key}": more}), found.solution.baseline, found.simulated)
+            changed = estimate(scenario.replace({f"programme.{key}": more}), found.baseline, found.simulated)
             gains.append(
                 f"{label_of(f'programme.{key}', start=False)} from {now:.0%} to {more:.0%} would lower R by "
                 f"{found.r - changed.r:.3f}"
@@ -82,17 +81,16 @@ def _spare_staff(found: Estimate) -> Iterator[str]:
 
 
 def _unchecked_quarantine(found: Estimate) -> Iterator[str]:
-    scenario = found.solution.scenario
+    scenario = found.scenario
     programme, pathogen = scenario.programme, scenario.pathogen
     if programme.contact_policy != "quarantine" or programme.check_quarantined or programme.trace_on == "never":
         return
     # Checks can outdo quarantine only where much transmission follows onset, or quarantine ends before it.
     after_onset = pathogen.symptomatic_transmission_share * (1 - pathogen.timing.presymptomatic_share)
-    held = float(found.solution.tracing.grid.weight.ravel() @ found.solution.tracing.generation.policy.in_time.ravel())
-    if after_onset < 0.5 and held > 0.9 and not programme.daily_dropout:
+    if after_onset < 0.5 and found.solution.share_within_quarantine > 0.9 and not programme.daily_dropout:
         return
     changes = {"programme.contact_policy": "monitoring"}
-    monitored = estimate(scenario.replace(changes), found.solution.baseline, found.simulated, near=found).r
+    monitored = estimate(scenario.replace(changes), found.baseline, found.simulated, near=found).r
     if monitored < found.r - _NOTICEABLE_R:
         yield (
             f"Monitoring would do better than this quarantine (R {monitored:.2f} against {found.r:.2f}), because "
@@ -102,7 +100,7 @@ def _unchecked_quarantine(found: Estimate) -> Iterator[str]:
 
 
 def warnings_on(found: Estimate) -> Iterator[str]:
-    scenario, work = found.solution.scenario, found.daily
+    scenario, work = found.scenario, found.daily
     programme, pathogen = scenario.programme, scenario.pathogen
     tests, tracing = found.loads
     queue = f"R is that of the first {HEADLINE_DAYS} days of a growing queue."
@@ -115,7 +113,7 @@ def warnings_on(found: Estimate) -> Iterator[str]:
             what, needed, limit = "tracers", tracers_needed(scenario, work), programme.tracers
         asked = f"it needs {wording.count(needed)} {what} each day, and has {wording.count(limit)}"
         yield f"Tracing is overwhelmed: {asked}. {queue}"
-    infected = found.solution.workload.infected_per_round
+    infected = found.workload.infected_per_round
     if programme.contacts_per_case is not None and programme.contacts_per_case < infected:
         yield (
             f"programme.contacts_per_case is {programme.contacts_per_case:g}, too few to hold the {infected:.2g} "
@@ -137,7 +135,7 @@ def warnings_on(found: Estimate) -> Iterator[str]:
     if programme.tests_contacts and isinstance(flat, int | float) and pathogen.first_detectable >= 0:
         yield (
             f"No test detects this infection before symptoms (pathogen.detectable_from), so under "
-            f"{programme.contact_policy} contacts who are still incubating test negative and go free."
+            f"{programme.contact_policy} contacts who are still incubating test negative and stay in the community."
         )
     yield from _unchecked_quarantine(found)
     if programme.screening.coverage and scenario.population.size is None:

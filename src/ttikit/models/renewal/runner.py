@@ -6,7 +6,6 @@ from ttikit.core.result import Result, TableSource
 from ttikit.core.simulation.threads import checked_seed, seed_or_new
 from ttikit.models.renewal.correction import correction_for, simulated_keys
 from ttikit.models.renewal.estimates import Estimate, estimate
-from ttikit.models.renewal.leaks import leaks_of
 from ttikit.models.renewal.outlook.projection import Outlook
 from ttikit.models.renewal.remarks import notes_on, warnings_on
 from ttikit.scenario.baseline import baseline_of
@@ -37,11 +36,11 @@ def run(parameters: Scenario | None = None, *, seed: int | None = None, threads:
 
 
 def outlook_of(found: Estimate) -> Outlook | None:
-    return None if found.ample.scenario.population.size is None else Outlook(found)
+    return None if found.scenario.population.size is None else Outlook(found)
 
 
 def result_of(found: Estimate, seed: int | None) -> Result:
-    scenario, baseline = found.solution.scenario, found.solution.baseline
+    scenario, baseline = found.scenario, found.baseline
     summary, intervals, outlook = found.summary(), {}, outlook_of(found)
     tables: dict[str, TableSource] = {"leaks": lambda: _leaks_table(found)}
     tables |= {"outlook": outlook.table} if outlook else {}
@@ -73,4 +72,4 @@ def result_of(found: Estimate, seed: int | None) -> Result:
 
 
 def _leaks_table(found: Estimate) -> list[dict[str, float | str]]:
-    return [{"part": part, "r": r, "share": r / (found.r or 1)} for part, r in leaks_of(found).items()]
+    return [{"part": part, "r": r, "share": r / (found.r or 1)} for part, r in found.leaks.items()]

@@ -1,119 +1,225 @@
-"""The steady state and its workload, together with the queues that the workload makes."""
+"""A batch's steady states and workloads, the queues that those make, and one scenario's view of them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.numerics.delays import AT_ONCE, Points
-from ttikit.models.renewal.numerics.grid import grid_for
+from ttikit.core.errors import CannotRepresentError
+from ttikit.models.renewal.numerics.arrays import COLUMN, ROW, of_scenario, total
+from ttikit.models.renewal.numerics.axes import Axes
+from ttikit.models.renewal.numerics.batch import Batch
+from ttikit.models.renewal.numerics.delays import NO_DELAY, Delays, Points
+from ttikit.models.renewal.numerics.fixed_point import fixed_point
+from ttikit.models.renewal.numerics.grid import grid_of
 from ttikit.models.renewal.steady_state.generation import Generation
-from ttikit.models.renewal.steady_state.growth import Steady, fixed_point, settle
+from ttikit.models.renewal.steady_state.growth import TOLERANCE, Start, steady_state
+from ttikit.models.renewal.steady_state.leaks import leaks_of
 from ttikit.models.renewal.steady_state.tracing import Tracing
-from ttikit.models.renewal.workload.queues import load_of, waits
-from ttikit.models.renewal.workload.totals import Work, Workload, workload_of
-from ttikit.scenario.baseline import Baseline
+from ttikit.models.renewal.workload.queues import DROPPED, WAITS, loads_of, waits
+from ttikit.models.renewal.workload.totals import workloads_of
+from ttikit.models.renewal.workload.work import Work, Workload
 from ttikit.scenario.schema import Scenario
-from ttikit.scenario.staffing import staffing_of
+from ttikit.scenario.staffing import UNLIMITED_TRACING
 
 _LOAD_TOLERANCE = 3e-4
 
+# A place in WAITS for tests, and one for calls.
+Level = tuple[int, int]
+NO_QUEUES: Level = 0, 0
 
-@dataclass(frozen=True)
+
+class Solutions:
+    """A batch under given waits. Whatever one of its scenarios asks for is worked out for them all."""
+
+    def __init__(self, tracing: Tracing, start: Start | None, tolerance: float) -> None:
+        self.tracing, self.generation, self.grid, self.batch = tracing, tracing.generation, tracing.grid, tracing.batch
+        self.tolerance = tolerance
+        self.steady, self.settled = steady_state(tracing, start, tolerance)
+        self._at_levels: dict[Level, Solutions] = {}
+        self._queued: dict[Work, dict[int, tuple[Solutions, int]]] = {}
+
+    def __getitem__(self, index: int) -> "Solution":
+        if not self.settled[index]:
+            raise CannotRepresentError("the renewal model found no steady growth or decline for this scenario.")
+        return Solution(self, index)
+
+    def start(self, indices: Sequence[int] | slice = slice(None)) -> Start:
+        return Start(self.steady.mix[indices], self.steady.growth_rate[indices])
+
+    @cached_property
+    def workloads(self) -> list[Workload]:
+        return workloads_of(self.tracing, self.steady)
+
+    @cached_property
+    def leaks(self) -> list[dict[str, float]]:
+        return leaks_of(self.generation, self.steady)
+
+    @cached_property
+    def cured_shares(self) -> Floats:
+        return self.generation.cured_share(self.steady.mix)
+
+    @cached_property
+    def untraced(self) -> "Solutions":
+        return self._traced_as([each._with_valid({"programme.trace_on": "never"}) for each in self.batch.scenarios])
+
+    @cached_property
+    def without_calls(self) -> "Solutions":
+        changes = {"programme.tracing_coverage": 0} | UNLIMITED_TRACING
+        return self._traced_as([each._with_valid(changes) for each in self.batch.scenarios])
+
+    def _traced_as(self, scenarios: list[Scenario]) -> "Solutions":
+        """Of scenarios that differ only in whether, and how widely, contacts are traced."""
+        tracing = Tracing(self.generation, Batch(scenarios, self.batch.baselines), NO_DELAY)
+        return Solutions(tracing, self.start(), self.tolerance)
+
+    def with_waits(self, test_wait: Delays, call_wait: Delays) -> "Solutions":
+        generation = self.generation
+        if not generation.test_wait.same_as(test_wait):
+            generation = Generation(self.batch, self.grid, test_wait)
+        return Solutions(Tracing(generation, self.batch, call_wait), self.start(), self.tolerance)
+
+    def at_level(self, level: Level) -> "Solutions":
+        """With every test, and every call, waiting as long as each other."""
+        if level != NO_QUEUES and level not in self._at_levels:
+            # Another wait for calls is far less work than another for tests.
+            near = min([NO_QUEUES, *self._at_levels], key=lambda at: 9 * abs(at[0] - level[0]) + abs(at[1] - level[1]))
+            tests, calls = (Delays([Points(floats([WAITS[at % DROPPED]]), floats([at < DROPPED]))]) for at in level)
+            self._at_levels[level] = self.at_level(near).with_waits(tests, calls)
+        return self._at_levels.get(level, self)
+
+    def with_queues(self, index: int, scale: Work) -> "Solution | None":
+        """Where a scenario's work, times `scale`, overloads a queue: its solution under the waits that result."""
+        if scale not in self._queued:
+            limited = [at for at, scenario in enumerate(self.batch.scenarios) if scenario.programme.is_limited]
+            overloaded = [at for at in limited if self._served(at, scale).min() < 1]
+            self._queued[scale] = self._solve_queues(overloaded, scale) if overloaded else {}
+        solutions, place = self._queued[scale].get(index, (None, 0))
+        return solutions[place] if solutions else None
+
+    def _served(self, index: int, scale: Work) -> Floats:
+        """Capacity over demand, for tests and for tracing. Unlike the load, it stays finite."""
+        return 1 / np.maximum(loads_of(self.batch.scenarios[index], Solution(self, index).daily(scale)), 1)
+
+    def _solve_queues(self, indices: list[int], scale: Work) -> dict[int, tuple["Solutions", int]]:
+        """(7.3). Calls depend on results, and contacts' tests on calls, so the two queues are solved together."""
+        latest = self
+        if len(indices) < self.batch.size:
+            axes = [self.grid.axes(at) for at in indices]
+            latest = solve(self.batch.only(indices), axes, self.start(indices), self.tolerance)
+        longest = [scenario.programme.max_wait_days for scenario in latest.batch.scenarios]
+
+        def step(served: Floats) -> Floats:
+            nonlocal latest
+            tests, calls = (
+                Delays(
+                    [
+                        waits(1 / share if share > 0 else math.inf, most)
+                        for share, most in zip(shares, longest, strict=True)
+                    ]
+                )
+                for shares in served.T.tolist()
+            )
+            latest = latest.with_waits(tests, calls)
+            return np.array([latest._served(at, scale) for at in range(len(indices))])
+
+        fixed_point(step, np.array([self._served(at, scale) for at in indices]), _LOAD_TOLERANCE)
+        return {index: (latest, place) for place, index in enumerate(indices)}
+
+
+def solve(batch: Batch, axes: Sequence[Axes], start: Start | None = None, tolerance: float = TOLERANCE) -> Solutions:
+    """Sections 1 to 5, with no queues."""
+    return Solutions(Tracing(Generation(batch, grid_of(axes), NO_DELAY), batch, NO_DELAY), start, tolerance)
+
+
 class Solution:
-    scenario: Scenario
-    baseline: Baseline
-    tracing: Tracing
-    steady: Steady
-    rough: bool = False
+    """One scenario of a batch. Its arrays have only the axes that are stated."""
+
+    def __init__(self, solutions: Solutions, index: int) -> None:
+        self._all, self._index = solutions, index
+        self.scenario, self.baseline = solutions.batch.scenarios[index], solutions.batch.baselines[index]
+        # Of transmission, 1 − averted in (5.3).
+        self.remaining_share = min(self._own(solutions.steady.remaining_share), 1.0)
+
+    def _own(self, numbers: Floats) -> float:
+        return float(numbers.item(self._index % numbers.size))
 
     @property
     def r(self) -> float:
-        return self.baseline.r_before * min(float(self.steady.left.sum()), 1.0)
-
-    @cached_property
-    def workload(self) -> Workload:
-        return workload_of(self.scenario, self.baseline, self.tracing, self.steady)
+        """(5.3)"""
+        return self.baseline.r_before * self.remaining_share
 
     @property
+    def growth_rate(self) -> float | None:
+        steady = self._all.steady
+        return self._own(steady.growth_rate) if steady.infects.item(self._index) else None
+
+    @property
+    def axes(self) -> Axes:
+        return self._all.grid.axes(self._index)
+
+    @property
+    def age(self) -> Floats:
+        """[period, cell]: τ"""
+        return of_scenario(self._all.grid.age, self._index)
+
+    @property
+    def weight(self) -> Floats:
+        """[period, cell]: w (1.2)"""
+        return of_scenario(self._all.grid.weight, self._index)
+
+    @property
+    def remaining(self) -> Floats:
+        """[period, cell]: ψ (4.2)"""
+        return of_scenario(self._all.steady.remaining, self._index)
+
+    @property
+    def start(self) -> Start:
+        return self._all.start([self._index])
+
+    @property
+    def workload(self) -> Workload:
+        return self._all.workloads[self._index]
+
+    @property
+    def leaks(self) -> dict[str, float]:
+        """Shares of R."""
+        return self._all.leaks[self._index]
+
+    @cached_property
     def cured_share(self) -> float:
         """Of infections, those that prophylaxis stops before any illness."""
-        return float(self.tracing.grid.chances @ self.tracing.generation.protected(self.steady.told).sum(axis=0))
+        return self._own(self._all.cured_shares)
 
-    def traced_as(self, scenario: Scenario, near: "Solution | None" = None) -> "Solution":
-        """The solution of a scenario that differs only in whether, and how widely, contacts are traced."""
-        tracing = Tracing(self.tracing.generation, self.baseline.household_share, AT_ONCE, scenario.programme)
-        start = None if scenario.programme.trace_on == "never" else (near or self).steady
-        steady = settle(tracing, self.baseline.r_before, start, self.rough)
-        return Solution(scenario, self.baseline, tracing, steady, self.rough)
+    @property
+    def tests_taken_share(self) -> float:
+        """Of those asked for. The rest are dropped from the queue."""
+        return self._own(self._all.generation.test_wait.share)
+
+    @property
+    def share_within_quarantine(self) -> float:
+        """Of transmission with no programme, that which comes before a quarantine would end."""
+        return self._own(total(self._all.grid.weight * self._all.generation.policy.in_time, ROW, COLUMN))
+
+    @cached_property
+    def untraced(self) -> "Solution":
+        return self._all.untraced[self._index]
+
+    @cached_property
+    def without_calls(self) -> "Solution":
+        return self._all.without_calls[self._index]
+
+    def at_level(self, level: Level) -> "Solution":
+        return self._all.at_level(level)[self._index]
+
+    def with_queues(self, scale: Work) -> "Solution":
+        """Itself, if nobody waits. `scale` multiplies each kind of work, for rules that this model cannot follow."""
+        return (self._all.with_queues(self._index, scale) if self.scenario.programme.is_limited else None) or self
 
     def daily(self, scale: Work) -> Work:
+        """(6.8)"""
         population = self.scenario.population
         work = self.workload.daily(population.daily_infections, population.daily_background_illness)
-        return Work(*(floats(work) * floats(scale)).tolist())
-
-
-def tracers_needed(scenario: Scenario, work: Work) -> float:
-    return staffing_of(scenario).tracers_for(work.interviews, work.calls, work.follow_up_days)
-
-
-def loads_of(scenario: Scenario, work: Work) -> tuple[float, float]:
-    """A day's demand over capacity, for tests and for tracing."""
-    programme = scenario.programme
-    tracing = load_of(work.calls, programme.tracing_capacity)
-    if programme.tracers is not None:
-        tracing = load_of(tracers_needed(scenario, work), programme.tracers)
-    return load_of(work.tests, programme.test_capacity), tracing
-
-
-def solve_with_waits(
-    scenario: Scenario,
-    baseline: Baseline,
-    test_wait: Points = AT_ONCE,
-    call_wait: Points = AT_ONCE,
-    near: Solution | None = None,
-    fineness: int = 1,
-) -> Solution:
-    """`near` is a solution of the same scenario with other waits, which saves work."""
-    if near and all(map(np.array_equal, near.tracing.generation.test_wait, test_wait)):
-        generation = near.tracing.generation
-    else:
-        generation = Generation(scenario, near.tracing.grid if near else grid_for(scenario, fineness), test_wait)
-    tracing, rough = (
-        Tracing(generation, baseline.household_share, call_wait, scenario.programme),
-        bool(near and near.rough),
-    )
-    steady = settle(tracing, baseline.r_before, near.steady if near else None, rough)
-    return Solution(scenario, baseline, tracing, steady, rough)
-
-
-def solve_roughly(scenario: Scenario, baseline: Baseline, start: Steady) -> Solution:
-    """With no queues, starting from a like scenario's steady state."""
-    generation = Generation(scenario, grid_for(scenario), AT_ONCE)
-    tracing = Tracing(generation, baseline.household_share, AT_ONCE, scenario.programme)
-    return Solution(scenario, baseline, tracing, settle(tracing, baseline.r_before, start, rough=True), rough=True)
-
-
-def with_queues(ample: Solution, scale: Work) -> Solution:
-    """Calls depend on results, and contacts' tests on calls, so the two queues are solved together.
-
-    `scale` multiplies each kind of work, for rules that this model cannot follow itself.
-    """
-    scenario, baseline, programme, latest = ample.scenario, ample.baseline, ample.scenario.programme, [ample]
-    if not programme.is_limited:
-        return latest[0]
-
-    def served() -> Floats:
-        """Capacity over demand, which unlike the load stays finite."""
-        return 1 / np.maximum(loads_of(scenario, latest[0].daily(scale)), 1)
-
-    def step(shares: Floats) -> Floats:
-        tests, calls = (waits(1 / share if share > 0 else math.inf, programme.max_wait_days) for share in shares)
-        latest[0] = solve_with_waits(scenario, baseline, tests, calls, latest[0])
-        return served()
-
-    if (start := served()).min() < 1:
-        fixed_point(step, start, _LOAD_TOLERANCE)
-    return latest[0]
+        return Work(*[amount * factor for amount, factor in zip(work, scale, strict=True)])

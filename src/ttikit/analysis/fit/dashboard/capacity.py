@@ -13,7 +13,7 @@ from ttikit.core import wording
 from ttikit.core.arrays import Floats, floats
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
-from ttikit.models.renewal.estimates import Estimate
+from ttikit.models.renewal.front import Estimate
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.staffing import UNLIMITED_TRACING, staffing_of
 

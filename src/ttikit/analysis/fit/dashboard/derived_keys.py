@@ -31,8 +31,7 @@ from ttikit.core.arrays import floats
 from ttikit.core.errors import InputError
 from ttikit.core.parameters.base import value_at
 from ttikit.core.parameters.fields import MAX_R
-from ttikit.models.renewal.correction import NO_CORRECTION, correction_for, simulated_keys
-from ttikit.models.renewal.estimates import Estimate, estimate
+from ttikit.models.renewal.front import NO_CORRECTION, Estimate, correction_for, estimate, simulated_keys
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.programme import Programme
 from ttikit.scenario.provenance import How

@@ -7,8 +7,7 @@ from typing import Any
 
 from ttikit.core import wording
 from ttikit.core.errors import InputError
-from ttikit.models.renewal.correction import Correction
-from ttikit.models.renewal.estimates import Estimate, estimate
+from ttikit.models.renewal.front import Correction, Estimate, estimate
 from ttikit.scenario.baseline import baseline_of
 from ttikit.scenario.schema import Scenario
 
@@ -137,7 +136,7 @@ def matched(scenario: Scenario, targets: Targets, correction: Correction, near: 
 
 def figures_of(found: Estimate, targets: Targets) -> dict[str, float]:
     """A share of nobody is left out, unless it is a target: then it counts as 0, so that the miss is seen."""
-    summary, infections = found.summary(), found.solution.scenario.population.daily_infections
+    summary, infections = found.summary(), found.scenario.population.daily_infections
     figures = {
         "rt": found.r,
         "daily_cases": infections * (summary["confirmed_share"] or 0),
@@ -151,7 +150,7 @@ def figures_of(found: Estimate, targets: Targets) -> dict[str, float]:
 
 
 def _stepped(found: Estimate, given: Targets, targets: Targets, solved: Mapping[str, bool]) -> dict[str, float]:
-    scenario, workload, steps = found.solution.scenario, found.solution.workload, {}
+    scenario, workload, steps = found.scenario, found.workload, {}
     if solved[R0]:
         steps[R0] = min(scenario.pathogen.r0 * targets["rt"] / max(given["rt"], 1e-6), 100.0)
     infections = scenario.population.daily_infections
@@ -162,7 +161,7 @@ def _stepped(found: Estimate, given: Targets, targets: Targets, solved: Mapping[
             )
         infections = steps[INFECTIONS] = min(targets["daily_cases"] / workload.confirmed, 1e9)
     if "positivity" in targets:
-        served = found.solution.tracing.generation.test_wait.share
+        served = found.tests_taken_share
         # Positives less the target's share of tests is a straight line in the number with other illness.
         none, one = (
             work.positives - targets["positivity"] * (work.tests * served + work.screening_tests)

@@ -1,134 +1,160 @@
-"""What a case does once told that they are a contact: quarantine, a test to release, or daily tests."""
+"""What a case does once notified as a contact: quarantine, a test to release, or daily tests. Section 3.
 
+A `mix[app, notified, age]` (3.1) is the share of all cases notified at one age whose notification still stands at
+another. Only a negative result calls one off, when tracing starts on symptoms; otherwise the last axis has size 1.
+"""
+
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.behaviour.detection import chance_positive, first_positive, when_positive
-from ttikit.models.renewal.numerics.delays import Mixing, Points, delaying, points_of
+from ttikit.models.renewal.behaviour.contact_tests import ContactTests
+from ttikit.models.renewal.numerics.arrays import (
+    APP,
+    COLUMN,
+    ROW,
+    anywhere,
+    before,
+    not_given_up,
+    of_scenario,
+    share_of,
+    total,
+)
+from ttikit.models.renewal.numerics.batch import Batch
+from ttikit.models.renewal.numerics.delays import Delays
 from ttikit.models.renewal.numerics.grid import Grid
-from ttikit.scenario.schema import Scenario
+from ttikit.models.renewal.numerics.interpolation import Interpolation
 
-# Within a band of ages at being told, being in quarantine and the time of the result are taken as independent.
+# Within a band of ages at notification, being in quarantine and the time of the result are taken as independent.
 _BANDS = 3
 
 
-class Found(NamedTuple):
-    """Those whom a contact's test finds. `results` is [app, band, period, node]; `away` [app, band, period, cell]."""
+def ever_notified(mix: Floats) -> Floats:
+    """[app, notified]: whether or not the notification is called off."""
+    return mix.mT if mix.shape[-1] == 1 else mix.diagonal(axis1=ROW, axis2=COLUMN)[..., None, :]
 
-    results: Floats
-    away: Floats
+
+class FoundByTests(NamedTuple):
+    """Those whom a contact's test finds, as shares of all cases."""
+
+    results: Floats  # [app, band, period, node]: dY
+    quarantined: Floats | float  # [app, band, period, cell]
+
+    @property
+    def all_results(self) -> Floats:
+        """[app, period, node]"""
+        return floats(self.results.sum(axis=2))
 
 
 class Response(NamedTuple):
-    """`away[app, period, cell]` is the share in quarantine, and `tests` the tests asked for, of all cases."""
+    """As shares of all cases."""
 
-    away: Floats | float
-    found: Found | None = None
-    tests: float = 0.0
+    quarantined: Floats | float  # [app, period, cell]: Z
+    found: FoundByTests | None = None
+    tests: Floats | float = 0.0  # Those asked for.
+
+
+@cache
+def _started(ages: int) -> Floats:
+    """[notified, age]. Of those notified at an age, half have been by then; but nobody is notified before age 0."""
+    started = np.triu(np.ones((ages, ages)), 1) + np.eye(ages) / 2
+    started[0, 0] = 1.0
+    return started
 
 
 class Policy:
-    """Its methods take `active[app, told, age]`: the share of cases told at that age who are still taking part."""
+    """Its methods take `taking_part`: the mix, times the share who take part. Giving up is applied here."""
 
-    def __init__(self, scenario: Scenario, grid: Grid, wait: Points) -> None:
-        programme = self.programme = scenario.programme
-        self.grid, ages = grid, grid.ages
-        self.in_time = grid.younger_than(programme.quarantine_days)
-        # Of those told at a node's own age, half have been by then; but nobody is told before age 0.
-        self.started = np.triu(np.ones((len(ages), len(ages))), 1) + np.eye(len(ages)) / 2
-        self.started[0, 0] = 1.0
-        self.staying = np.exp(-np.clip(programme.dropout_hazard * (ages - ages[:, None]), 0, 50))
-        self._staying_from_start = self.started * self.staying
-        if programme.tests_contacts:
-            self._plan_tests(scenario, wait)
+    def __init__(self, batch: Batch, grid: Grid, wait: Delays) -> None:
+        self.batch, self.grid, self._name = batch, grid, batch.switches.contact_policy
+        self.in_time = grid.younger_than(batch.quarantine_days)  # [period, cell]: 1{τ < Q}
+        self._staying = self.started = _started(grid.age_count)  # [notified, age]
+        if anywhere(batch.dropout_hazard):
+            self._staying = self.started * not_given_up(batch.dropout_hazard, grid.ages - grid.ages.mT)
+        if batch.switches.tests_contacts:
+            self._plan_tests(wait)
 
-    def _plan_tests(self, scenario: Scenario, wait: Points) -> None:
-        programme, grid = self.programme, self.grid
-        daily = programme.contact_policy == "daily-testing"
-        asked = grid.ages[:, None] + np.arange(programme.daily_testing_days)
+    def _plan_tests(self, wait: Delays) -> None:
+        """What (3.3) and (3.4) need that does not depend on the mix."""
+        batch, grid, daily = self.batch, self.grid, self._name == "daily-testing"
+        # [notified, turn]: tⱼ and dⱼ.
+        if daily:
+            asked = grid.ages.mT + np.arange(batch.switches.daily_testing_days)
+            self._due = np.exp(-batch.dropout_hazard * (asked - grid.ages.mT))
+        else:  # Someone who has given up quarantine still takes the test.
+            asked = np.maximum(grid.ages.mT, batch.release_day)
+            self._due = grid.notified_before(batch.quarantine_days).mT * (batch.release_day < batch.quarantine_days)
+        self._at_asked = Interpolation(grid.ages, asked)
+        programmes = [scenario.programme for scenario in batch.scenarios]
+        result = Delays.of([each.contact_test_to_result or each.test_to_result for each in programmes]).thinned()
+        self._result = result.moving(grid.nodes)  # [node, node]
+        self._series = [
+            ContactTests(scenario, grid.axes(at), of_scenario(asked, at), wait[at])
+            for at, scenario in enumerate(batch.scenarios)
+        ]
+        positive = np.array([series.positive for series in self._series])
+        self.found_by_first_test = positive[:, None, :, :, 0]  # [period, notified]
+        self._asks = 1 - before(positive)  # [period, notified, turn]
+        self._taken = self._first_positive_taken(self._due)
+        self._bands = np.ones((1, grid.age_count))  # [band, notified]
         if not daily:
-            asked = np.maximum(grid.ages, programme.release_day)[:, None]
-        self._at_asked = Mixing(grid.ages, asked)
-        self._due = np.exp(-programme.dropout_hazard * (asked - grid.ages[:, None]))
-        if not daily:  # Someone who has given up quarantine still takes the test.
-            self._due = grid.told_before(programme.quarantine_days)[:, None]
-            self._due = self._due * (programme.release_day < programme.quarantine_days)
-        sensitivity = programme.contact_test_sensitivity
-        sensitivity = programme.test_sensitivity if sensitivity is None else sensitivity
-        result = points_of(programme.contact_test_to_result or programme.test_to_result)
-        # [period, within it, wait, told, turn]. A series of tests meets much the same queue each day.
-        wait = wait.thinned(3)
-        periods = grid.sub_periods[:, :, None, None, None]
-        swabs = asked + wait.days[:, None, None] - periods
-        chance = chance_positive(sensitivity, swabs, periods, scenario.pathogen.first_detectable, blur=0.1)
-        weights = (wait.chances / (wait.share or 1))[:, None, None] / periods.shape[1]
-        first = first_positive(chance * wait.share) * weights
-        self._positive = first.sum(axis=(1, 2))
-        self._asks = 1 - np.cumsum(self._positive, axis=-1) + self._positive
-        self._result = delaying(grid.nodes, result)
-        by_told = np.moveaxis(first, 3, 1)
-        self._first = by_told.reshape(-1, *by_told.shape[2:])
-        swabs = when_positive(sensitivity, swabs, scenario.pathogen.first_detectable)
-        self._swabs = Mixing(grid.nodes, np.moveaxis(swabs, 3, 1).reshape(self._first.shape))
-        self._lasting = self._swabs_of(self._due)
-        self._bands = np.ones((1, len(grid.ages)))
-        if not daily:
-            negative = (wait.share - wait.share * chance[..., 0]).mean(axis=1) * weights[:, 0] * periods.shape[1]
-            back = [Mixing(grid.ages, asked + days + result.days).by_row(result.chances) for days in wait.days]
-            self._unreleased = 1 - np.einsum("pwt,wta->pta", negative, np.stack(back) @ self.started) * self._due
-            band = np.arange(len(grid.ages)) * (_BANDS + 1) // len(grid.ages)
+            negative = np.array([each.negative_by(result[at], self.started) for at, each in enumerate(self._series)])
+            self._unreleased = (1 - negative * self._due)[:, None]  # [1, period, notified, age]
+            band = np.arange(grid.age_count) * (_BANDS + 1) // grid.age_count
             self._bands = floats(np.minimum(band, _BANDS - 1) == np.arange(_BANDS)[:, None])
+        if not (daily and batch.switches.trace_on == "symptoms"):
+            self._series = []  # They are large, and needed again only if a negative result may end a series.
 
-    def _swabs_of(self, due: Floats) -> Floats:
-        """[period, told, node]: when the first positive test is taken, given the chance that each is due."""
-        periods = len(self.grid.periods)
-        found = self._swabs.by_row(self._first * np.tile(due, (periods, 1))[:, None, None, :])
-        return found.reshape(periods, len(due), -1)
+    def _first_positive_taken(self, due: Floats) -> Floats:
+        """[1, period, notified, node]"""
+        each = [series.first_positive_taken(of_scenario(due, at)) for at, series in enumerate(self._series)]
+        return np.array(each)[:, None]
 
-    def respond(self, active: Floats, groups: list[Floats]) -> list[Response]:
-        """For each share `among[period, told]` of those told. Giving up is applied here, not in `active`."""
-        policy = self.programme.contact_policy
-        if policy == "monitoring":
-            return [Response(0.0) for _ in groups]
-        staying = active * self._staying_from_start
-        if policy == "quarantine":
-            return [Response(self._by_cell(among @ staying)) for among in groups]
-        swabs, tests = self._tested(active)
+    def respond(self, taking_part: Floats, strata: list[Floats]) -> list[Response]:
+        """(3.2) to (3.4), for each stratum's share `[period, notified]` of those notified."""
+        if self._name == "monitoring":
+            return [Response(0.0) for _ in strata]
+        if self._name == "quarantine":
+            return [Response(self._by_cell(self._still_staying(taking_part, stratum))) for stratum in strata]
+        standing = self._at_asked.read(taking_part)  # [app, notified, turn]
+        both, taken = total(standing, APP), self._taken
+        if self._series:
+            taken = self._first_positive_taken(self._due * share_of(both, both[..., :1]))
+        tests = (self._asks * (both * self._due)).sum(axis=-1)[:, None]  # [period, notified]
         responses = []
-        for among in groups:
-            asked = float(self.grid.chances @ (among * tests).sum(axis=1))
-            # [app, band, period, node]
-            results = np.swapaxes((self._bands * among[:, None, :]) @ swabs, 1, 2) @ self._result
-            if policy == "daily-testing":
-                responses.append(Response(0.0, Found(results, np.zeros(1)), asked))
-                continue
-            away = (among[:, None, :] @ (self._unreleased * staying[:, None]))[:, :, 0]
-            held = (self._bands[:, None, :] * (among * self.chance_found * self._due[:, 0])) @ staying[:, None]
-            responses.append(Response(self._by_cell(away), Found(results, self._by_cell(held)), asked))
+        for stratum in strata:
+            asked = self.grid.over_periods(total(stratum * tests, COLUMN))
+            tested = self._bands * (stratum * standing[..., :1].mT)[..., None, :]  # [app, period, band, notified]
+            results = (tested @ taken).swapaxes(2, 3) @ self._result[:, None]
+            if self._name == "daily-testing":
+                responses.append(Response(0.0, FoundByTests(results, 0.0), asked))
+            else:
+                everyone, found = self._awaiting_release(taking_part, stratum)
+                responses.append(Response(everyone, FoundByTests(results, found), asked))
         return responses
 
-    def _tested(self, active: Floats) -> tuple[Floats, Floats]:
-        """[app, period, told, node]: when the first positive test is taken. And [period, told]: the tests asked for."""
-        standing = self._at_asked.read_by_row(active)
-        both, swabs = standing.sum(axis=0), self._lasting
-        if self.programme.trace_on == "symptoms" and both.shape[1] > 1:  # A negative result may end the series.
-            swabs = self._swabs_of(self._due * both / np.maximum(both[:, :1], 1e-30))
-        return swabs * standing[:, None, :, :1], (self._asks * (both * self._due)).sum(axis=2)
+    def _still_staying(self, taking_part: Floats, stratum: Floats) -> Floats:
+        """The integral in (3.2). [app, period, age]"""
+        if taking_part.shape[-1] == 1:
+            return (stratum * taking_part.mT) @ self._staying
+        return stratum @ (taking_part * self._staying)
 
-    @property
-    def chance_found(self) -> Floats:
-        """[period, told]: by a test to release."""
-        return floats(self._positive[:, :, 0])
+    def _awaiting_release(self, taking_part: Floats, stratum: Floats) -> tuple[Floats, Floats]:
+        """(3.4): all in quarantine [app, period, cell], and those whom the test finds [app, band, period, cell]."""
+        staying = (taking_part * self._staying)[:, :, None]
+        everyone = (stratum[..., None, :] @ (self._unreleased * staying))[..., 0, :]
+        found = (self._bands[:, None, :] * (stratum * self.found_by_first_test * self._due.mT)[:, None]) @ staying
+        by_cell = self._by_cell(found.reshape(len(found), -1, *found.shape[-2:]))
+        return self._by_cell(everyone), by_cell.reshape(*found.shape[:-1], -1)
 
     def _by_cell(self, by_age: Floats) -> Floats:
-        return self.grid.at_age.read_by_row(by_age) * self.in_time
+        return self.grid.at_age.read(by_age) * self.in_time
 
-    def still_quarantined(self, active: Floats) -> Floats | float:
-        """[period, cell]: the chance of that, for someone who was told earlier and has had no negative result."""
-        if self.programme.contact_policy != "test-to-release":
+    def still_quarantined(self, mix: Floats) -> Floats | float:
+        """ζ (4.8). [period, cell]: for someone who was notified earlier and has had no negative result."""
+        if self._name != "test-to-release":
             return 0.0
-        told = np.einsum("utt->t", active) @ self.started
-        staying = (active.sum(axis=0) * self._staying_from_start).sum(axis=0)
-        return self.grid.at_age.read(staying / np.maximum(told, 1e-30)) * self.in_time
+        notified = total(ever_notified(mix), APP) @ self.started
+        return self._by_cell(share_of(total(mix * self._staying, APP, ROW), notified))

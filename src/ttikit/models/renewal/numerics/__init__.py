@@ -1,1 +1,1 @@
-"""The grid of times, and delays as weighted points on it."""
+"""Arrays for a batch of scenarios, the grid of times, and the solver."""

@@ -1,163 +1,120 @@
-"""The grid: incubation periods, by time from onset, by age of infection.
+"""The grid of a batch: incubation periods, by time from onset, by age of infection."""
 
-Throughout the model, arrays are indexed by these names.
-
-    app      0 without the app, 1 with it
-    period   a band of incubation periods
-    node     a time from onset; an event at a node comes before the cell of the same number
-    cell     the stretch between one node and the next, in which transmission happens
-    age      a time from infection; `told` is the age at which a case is told
-"""
-
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.core.distributions.delay import Delay
-from ttikit.models.renewal.numerics.delays import Mixing, Points, share_below
-from ttikit.scenario.pathogens.timing import Timing
-from ttikit.scenario.schema import Scenario
-
-_PERIODS, _WITHIN_PERIOD, _PROFILE_NODES, _EARLY_NODES, _LATE_NODES, _AGES = 18, 3, 16, 14, 8, 24
-# In normal scores. What lies beyond is one last band, so even the heaviest tail has a growth rate.
-_INCUBATION_REACH, _PROFILE_REACH = 3.1, 3.7
-# Later than any delay can make an event matter.
-FAR = 5000.0
-
-
-class _Course(NamedTuple):
-    """What depends on the pathogen alone."""
-
-    periods: Floats  # [period, point within it]
-    chances: Floats
-    bounds: Floats
-    unborn: Floats  # [period, point]: the share of the profile that would come before infection
-    nodes: Floats
-    ages: Floats
-    last_transmission: float
-    quantiles: tuple[Floats, Floats]
-
-
-@lru_cache(maxsize=16)
-def _course(timing: Timing, fineness: int, early_tests: bool) -> _Course:
-    cuts = special.ndtr(np.linspace(-_INCUBATION_REACH, _INCUBATION_REACH, fineness * _PERIODS - 1))
-    cuts = np.concatenate([[0.0], cuts, [1.0]])
-    chances = np.diff(cuts)
-    within = (np.arange(_WITHIN_PERIOD) + 0.5) / _WITHIN_PERIOD
-    periods = timing.incubation.quantile(cuts[:-1, None] + chances[:, None] * within)
-    bounds = timing.incubation.quantile(np.clip(cuts, chances[0] / 8, 1 - chances[-1] / 8))
-    levels = special.ndtr(np.linspace(-_PROFILE_REACH, _PROFILE_REACH, 4 * fineness * _PROFILE_NODES + 1))
-    times = timing.profile.quantile(levels)
-    usual = max(float(periods.mean(axis=1) @ chances + times[len(times) // 2]), float(np.ptp(times)) / 8, 0.25)
-    longest = max(float(bounds[-1] + times[-1]), 2 * usual)
-    # Little happens long before onset, unless people without symptoms are tested.
-    count = fineness * (_EARLY_NODES if early_tests else 1)
-    early = np.append(-np.geomspace(max(bounds[-1], usual), usual / 25, count), 0.0)
-    late = np.geomspace(usual / 10, max(5 * usual, 40), fineness * _LATE_NODES)
-    # Evenly spaced while most transmission happens, and ever wider after it.
-    ages = usual * np.sinh(np.linspace(0, np.arcsinh(max(longest, 30) / usual * 2), fineness * _AGES)) / 2
-    return _Course(
-        periods,
-        chances,
-        bounds,
-        timing.profile.before(-periods),
-        np.concatenate([times[::4], early, late, [FAR]]),
-        np.append(ages, FAR),
-        float(times[-1]),
-        (levels, times),
-    )
+from ttikit.models.renewal.numerics.arrays import share_below, stacked
+from ttikit.models.renewal.numerics.axes import Axes
+from ttikit.models.renewal.numerics.delays import Delays
+from ttikit.models.renewal.numerics.interpolation import Interpolation
 
 
 class Grid:
-    """`weight[period, cell]` is the share of all transmission there, before any programme."""
+    """From each scenario's axes, which must have as many nodes as each other; or from one scenario's, for all."""
 
-    def __init__(self, timing: Timing, fineness: int, early_tests: bool, marks: tuple[float, ...]) -> None:
-        course = _course(timing, fineness, early_tests)
-        self._profile = timing.profile
-        self.sub_periods, self.chances, self.ages = course.periods, course.chances, course.ages
-        self.periods = course.periods.mean(axis=1)
-        self.bounds = course.bounds
-        self.nodes = np.unique(np.concatenate([course.nodes, marks]))
-        self.levels = np.where(self.nodes > course.last_transmission, 1.0, timing.profile.before(self.nodes))
-        self.levels[0] = 0.0
-        self.times = np.clip(
-            np.interp((self.levels[:-1] + self.levels[1:]) / 2, *course.quantiles), self.nodes[:-1], self.nodes[1:]
-        )
-        unborn = np.minimum(course.unborn, 1 - 1e-12)[:, :, None]
-        redrawn = np.diff(np.maximum(self.levels, unborn)) / (1 - unborn)
-        self.weight = self.chances[:, None] * redrawn.mean(axis=1)
-        self.age = np.maximum(self.periods[:, None] + self.times, 0.01)
-        self.at_age = Mixing(self.ages, self.age)
-        self.past = np.triu(np.ones((len(self.nodes), len(self.times))))
-        self._spread = np.hypot(np.diff(self.bounds)[:, None], np.minimum(np.diff(self.nodes), self.ages[1] * 8)) / 2
-        half_step = np.gradient(self.ages[:-1]) / 2
-        self.age_spread = np.minimum(np.append(half_step, half_step[-1]), self.ages)
+    def __init__(self, axes: Sequence[Axes]) -> None:
+        self._axes, self._chances = axes, axes[0].chances[None]
+        self.nodes = stacked([each.nodes for each in axes])  # [node]
+        self.times = stacked([each.times for each in axes])  # [cell]
+        self.ages = stacked([each.ages for each in axes])  # [age]
+        self.periods = stacked([each.periods for each in axes]).mT  # [period, 1]
+        self._bounds = stacked([each.bounds for each in axes]).mT  # [period + 1, 1]
+        self._levels = stacked([each.levels for each in axes])  # [node]
+        self.period_count, self.age_count = self.periods.shape[-2], self.ages.shape[-1]
+        self.node_count = self.nodes.shape[-1]
+        self.past = _past(self.node_count)  # [node, cell]: 1 if the node comes before the cell
+        self.weight = self._weight()  # [period, cell]
+        self.age = np.maximum(self.periods + self.times, 0.01)  # [period, cell]: τ
+        self.at_age = Interpolation(self.ages, self.age)
+        self._period_widths = np.diff(self._bounds, axis=-2)  # [period, 1]
+        cell_widths = np.minimum(np.diff(self.nodes), 8 * self.ages[..., 1:2])
+        self._age_margin = np.sqrt(self._period_widths**2 + cell_widths**2) / 2  # [period, cell]
+        half_steps = np.gradient(self.ages[..., :-1], axis=-1) / 2
+        self.age_spread = np.minimum(np.concatenate([half_steps, half_steps[..., -1:]], axis=-1), self.ages)  # [age]
+
+    def _weight(self) -> Floats:
+        """(1.2): the share of all transmission in each cell, before any programme."""
+        redrawn = np.minimum(stacked([each.redrawn for each in self._axes]), 1 - 1e-12)
+        # [period, point within it, cell]
+        kept = np.diff(np.maximum(self._levels[..., None, :], redrawn[..., None]))
+        return floats(((self._chances.T / redrawn.shape[-1] / (1 - redrawn))[..., None, :] @ kept)[..., 0, :])
+
+    def axes(self, index: int) -> Axes:
+        return self._axes[index % len(self._axes)]
+
+    def over_periods(self, values: Floats) -> Floats:
+        """[column]: the mean of `values[period, column]`."""
+        return self._chances @ values
+
+    def by_chance(self, values: Floats) -> Floats:
+        """`values[period, column]` as shares of all cases, not of those in the period."""
+        return self._chances.T * values
 
     @cached_property
     def lags(self) -> Floats:
         """[cell, node]: from an infection to a time in the infector's illness."""
-        return floats(self.nodes - self.times[:, None])
+        return self.nodes - self.times.mT
 
     @cached_property
-    def at_lag(self) -> Mixing:
-        return Mixing(self.ages, self.lags)
+    def at_lag(self) -> Interpolation:
+        """[cell, node], as ages."""
+        return Interpolation(self.ages, self.lags)
 
     @cached_property
-    def node_ages(self) -> Mixing:
+    def node_ages(self) -> Interpolation:
         """[period, node], as ages."""
-        return Mixing(self.ages, self.periods[:, None] + self.nodes)
+        return Interpolation(self.ages, self.periods + self.nodes)
 
     @cached_property
-    def ages_from_onset(self) -> Mixing:
+    def ages_from_onset(self) -> Interpolation:
         """[period, age], as nodes."""
-        return Mixing(self.nodes, self.ages - self.periods[:, None])
+        return Interpolation(self.nodes, self.ages - self.periods)
 
-    def placed(self, delay: Points) -> Floats:
+    def placed(self, delay: Delays) -> Floats:
         """[node]: the chances of onset + `delay`."""
-        return Mixing(self.nodes, delay.days).total(delay.chances)
+        return Interpolation(self.nodes, delay.days).by_row(delay.chances)
 
-    def placed_exactly(self, delay: Delay) -> Floats:
-        """As `placed`, but keeping the share of transmission that comes later, not the mean."""
-        days, chances = delay.distribution.nodes
-        lower = np.minimum(np.searchsorted(self.nodes, days, side="right") - 1, len(self.nodes) - 2)
-        share = share_below(self._profile.before(days), self.levels[lower], self.levels[lower + 1])
-        size = len(self.nodes)
-        return floats(np.bincount(lower, chances * (1 - share), size) + np.bincount(lower + 1, chances * share, size))
+    def placed_by_transmission(self, delay: Delays) -> Floats:
+        """[node]: as `placed`, but keeping the share of transmission that comes later, not the mean."""
+        size, each = self.node_count, []
+        for at in range(max(len(self._axes), len(delay.each))):
+            axes, (days, chances) = self.axes(at), delay[at]
+            lower = np.minimum(axes.nodes.searchsorted(days, side="right") - 1, size - 2)
+            later = chances * share_below(axes.profile.before(days), axes.levels[lower], axes.levels[lower + 1])
+            each.append(floats(np.bincount(lower, chances - later, size) + np.bincount(lower + 1, later, size)))
+        return stacked(each)
 
-    def younger_than(self, days: float) -> Floats:
+    def younger_than(self, days: Floats) -> Floats:
         """[period, cell]: the share of transmission there that comes less than `days` after infection."""
-        return share_below(days, np.maximum(self.age - self._spread, 0), self.age + self._spread)
+        return share_below(days, np.maximum(self.age - self._age_margin, 0), self.age + self._age_margin)
 
-    def told_before(self, days: float) -> Floats:
-        """[told]"""
+    def notified_before(self, days: Floats) -> Floats:
+        """[notified]"""
         return share_below(days, self.ages - self.age_spread, self.ages + self.age_spread)
 
-    def onset_before(self, days: float) -> Floats:
-        """[period]"""
-        return share_below(days, self.bounds[:-1], self.bounds[1:])
+    def onset_before(self, days: Floats) -> Floats:
+        """[period, 1]"""
+        return share_below(days, self._bounds[..., :-1, :], self._bounds[..., 1:, :])
 
-    def told_by_onset(self) -> Floats:
-        """[period, told]"""
-        spread = np.hypot(np.diff(self.bounds)[:, None] / 2, self.age_spread)
-        spread = np.minimum(spread, self.ages)
-        return 1 - share_below(self.ages - self.periods[:, None], -spread, spread)
-
-
-_shared_grid = lru_cache(maxsize=64)(Grid)
+    @cached_property
+    def notified_by_onset(self) -> Floats:
+        """[period, notified]"""
+        spread = np.minimum(np.hypot(self._period_widths / 2, self.age_spread), self.ages)
+        return 1 - share_below(self.ages - self.periods, -spread, spread)
 
 
-def grid_for(scenario: Scenario, fineness: int = 1) -> Grid:
-    """Most changes to a scenario leave its grid alone."""
-    programme = scenario.programme
-    # With a node at each, fixed delays are exact, and so is which of two comes first.
-    test = float(programme.onset_to_test)
-    marks = [float(programme.onset_to_isolation), test, test + float(programme.test_to_result)]
-    marks += [programme.isolation_days] if programme.isolation_days is not None else []
-    if programme.checks_contacts:
-        watched = float(programme.monitored_onset_to_isolation)
-        marks += [watched, watched + float(programme.test_to_result)]
-    early_tests = programme.tests_contacts or programme.screening.coverage > 0
-    return _shared_grid(scenario.pathogen.timing, fineness, early_tests, tuple(marks))
+@lru_cache(maxsize=16)
+def _past(nodes: int) -> Floats:
+    return np.triu(np.ones((nodes, nodes - 1)))
+
+
+@lru_cache(maxsize=32)
+def _shared_grid(axes: Axes) -> Grid:
+    return Grid([axes])
+
+
+def grid_of(axes: Sequence[Axes]) -> Grid:
+    return _shared_grid(axes[0]) if all(each is axes[0] for each in axes) else Grid(axes)

@@ -12,16 +12,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
-from ttikit.models.renewal.outlook.arms import AMPLE, Arm, Kernel, Level
-from ttikit.models.renewal.solution import loads_of
-from ttikit.models.renewal.workload.queues import NO_WAIT, Queue, Waits
-from ttikit.models.renewal.workload.totals import Work
+from ttikit.models.renewal.numerics.arrays import share_below
+from ttikit.models.renewal.outlook.arms import Arm, Kernel
+from ttikit.models.renewal.solution import NO_QUEUES, Level
+from ttikit.models.renewal.workload.queues import NO_WAIT, Queue, Waits, loads_of
+from ttikit.models.renewal.workload.work import Work
 from ttikit.scenario.contacts import asked_share
 from ttikit.scenario.schema import Scenario
 from ttikit.scenario.staffing import staffing_of
 
 Mix = dict[Level, float]
-_NO_QUEUE: Mix = {AMPLE: 1.0}
+_ALL_AT_ONCE: Mix = {NO_QUEUES: 1.0}
 
 
 def _mix(tests: Waits, calls: Waits) -> Mix:
@@ -29,8 +30,8 @@ def _mix(tests: Waits, calls: Waits) -> Mix:
 
 
 def _mixed(mix: Mix, value: Callable[[Level], Floats]) -> Floats:
-    if mix == _NO_QUEUE:
-        return value(AMPLE)
+    if mix == _ALL_AT_ONCE:
+        return value(NO_QUEUES)
     return floats(sum(share * value(level) for level, share in mix.items()))
 
 
@@ -70,26 +71,30 @@ class _Start:
             idle,
             isolation.kernel(isolation.past),
         )
-        self._grid, self._told_by = arm.solution(AMPLE).tracing.grid, arm.transmission_by_time
+        self._axes, self._transmitted_by = arm.solution(NO_QUEUES).axes, arm.transmission_by_time
+
+    def _onset_before_start(self, day: float) -> Floats:
+        """[period], for a case infected on `day`."""
+        return share_below(self._day - day, self._axes.bounds[:-1], self._axes.bounds[1:])
 
     def acting(self, day: float) -> float:
-        return float(1 - self._grid.chances @ self._grid.onset_before(self._day - day))
+        return float(1 - self._axes.chances @ self._onset_before_start(day))
 
     def kernel(self, day: float, whole: Floats) -> Floats:
-        late = 1 - self._grid.onset_before(self._day - day)
-        traced = float(np.interp(day - self._day, *self._told_by, left=0, right=1))
+        late = 1 - self._onset_before_start(day)
+        traced = float(np.interp(day - self._day, *self._transmitted_by, left=0, right=1))
         isolating = self._idle.by_lag + late @ (self._isolation.by_period - self._idle.by_period)
         return np.maximum(isolating + traced * (whole - self._isolation.by_lag), 0)
 
 
 def _spread(scenario: Scenario, pressure: Floats, step: float, steps: int, caused: "_Cohorts | Floats") -> Course:
     """`pressure` is the infections there would be with as many susceptibles as on day 0."""
-    at_first = left = scenario.population.susceptibles
+    at_first = susceptibles = scenario.population.susceptibles
     course = caused.course if isinstance(caused, _Cohorts) else Course.empty(steps)
     infections, new = course.infections, course.new
     for at in range(steps + 1):
         before = float(pressure[at])
-        rate = infections[at] = before * left / at_first
+        rate = infections[at] = before * susceptibles / at_first
         kernel, immunising = caused.advance(at, rate) if isinstance(caused, _Cohorts) else (caused, 0.0)
         pressure[at : at + len(kernel)] += rate * kernel
         if at < steps:
@@ -97,8 +102,8 @@ def _spread(scenario: Scenario, pressure: Floats, step: float, steps: int, cause
             # The mean over the step, exact for exponential growth.
             change = math.log(after / before) if after > 0 < before else 0.0
             mean = (after - before) / change if abs(change) > 1e-6 else (after + before) / 2
-            new[at] = taken = -left * math.expm1(-step * mean / at_first)
-            left = (left - taken) * math.exp(-step * immunising)
+            new[at] = taken = -susceptibles * math.expm1(-step * mean / at_first)
+            susceptibles = (susceptibles - taken) * math.exp(-step * immunising)
     return course
 
 
@@ -173,12 +178,12 @@ def course_of(arm: Arm, isolation: Arm, idle: Kernel, steps: int) -> Course:
         pressure[: lags - ago] += today * math.exp(min(-idle.growth_rate * ago * step, 50)) * change[ago:]
     pressure = np.maximum(pressure, 0)
     pressure[0] = today
-    if not (start or programme.gives_prophylaxis) and arm.past == AMPLE:
+    if not (start or programme.gives_prophylaxis) and arm.past == NO_QUEUES:
         course = _spread(scenario, pressure.copy(), step, steps, own.by_lag)
         # Work rises with infections, so if the busiest day has no queue, none has.
         if (
             not programme.is_limited
-            or max(loads_of(scenario, Work(*work_of(arm, _NO_QUEUE, course.infections.max(), 1.0)))) <= 1
+            or max(loads_of(scenario, Work(*work_of(arm, _ALL_AT_ONCE, course.infections.max(), 1.0)))) <= 1
         ):
             return course
     return _spread(scenario, pressure, step, steps, _Cohorts(arm, start, steps))

@@ -8,10 +8,11 @@ import numpy as np
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.models.renewal.estimates import Estimate
-from ttikit.models.renewal.outlook.arms import AMPLE, ISOLATION, NO_CALLS, NOTHING, WHOLE, arms_of, kernel_of
+from ttikit.models.renewal.outlook.arms import ISOLATION, NO_CALLS, NOTHING, WHOLE, arms_of, kernel_of
 from ttikit.models.renewal.outlook.course import Course, course_of, cured_share, idle_course, work_of
+from ttikit.models.renewal.solution import NO_QUEUES
 from ttikit.models.renewal.steady_state.growth import growth_rate
-from ttikit.models.renewal.workload.totals import Work
+from ttikit.models.renewal.workload.work import Work
 from ttikit.scenario.staffing import staffing_of
 
 # Infections change by at most this share in a step.
@@ -28,13 +29,13 @@ def _prevented(without: float, with_it: float) -> float:
 
 class Outlook:
     def __init__(self, found: Estimate) -> None:
-        scenario, grid = found.ample.scenario, found.ample.tracing.grid
+        scenario, unlimited = found.scenario, found.unlimited
         self.scenario, self.days = scenario, 7 * scenario.simulation.weeks
-        unchecked = found.ample.baseline.r_before * grid.weight
-        growth = growth_rate(unchecked, grid.age, found.ample.steady.growth_rate or 0.0)
+        unchecked = found.baseline.r_before * unlimited.weight
+        growth = growth_rate(unchecked, unlimited.age, unlimited.growth_rate or 0.0).item()
         self._per_day = min(max(math.ceil(abs(growth) / _GROWTH_PER_STEP), 1), _MOST_STEPS_A_DAY)
         step, steps = 1 / self._per_day, self.days * self._per_day
-        idle = kernel_of(grid, unchecked, step, growth)
+        idle = kernel_of(unlimited.age, unchecked, step, growth)
         self._arms = arms_of(found, step)
         self._courses: dict[str, Course] = {NOTHING: idle_course(scenario, idle, step, steps)}
         for name, arm in self._arms.items():
@@ -59,9 +60,9 @@ class Outlook:
             amounts = floats([work_of(arm, *day) for day in zip(mixes, infections, acting, strict=True)])
             confirmed += [sum(s * arm.solution(at).workload.confirmed for at, s in mix.items()) for mix in mixes]
         elif arm:
-            each, standing = arm.work(AMPLE)
+            each, standing = arm.work(NO_QUEUES)
             amounts = infections[:, None] * each + standing
-            confirmed += arm.solution(AMPLE).workload.confirmed
+            confirmed += arm.solution(NO_QUEUES).workload.confirmed
         work: Any = Work(*amounts.T)
         people = self.scenario.population.size or math.inf
         return {

@@ -1,192 +1,166 @@
-"""What today's cases cause: their infections, jointly with when tracing from them starts.
+"""What today's cases cause: their infections, jointly with when tracing from them starts. (4.1) to (4.4).
 
-`told[app, told, age]` is the mix of types: the share of cases told at one age whose tracing still stands at
-another. Sharing a home with the infector matters only through the first age. The second is there because a negative
-result calls off tracing that began on symptoms.
-
-Given the incubation period, a case's own test, their screening and their tests as a contact are independent. So the
-chance of being free in a cell, and not yet traced from at a later node, is a short sum of products.
+A `weight[period, cell]` is transmission with no programme, discounted for growth or not.
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 
 from ttikit.core.arrays import Floats, floats
 from ttikit.models.renewal.behaviour.cases import Cases
-from ttikit.models.renewal.behaviour.contacts import Policy, Response
-from ttikit.models.renewal.behaviour.monitoring import Monitoring, Quarantined
-from ttikit.models.renewal.numerics.delays import Points
+from ttikit.models.renewal.behaviour.contacts import Policy, ever_notified
+from ttikit.models.renewal.behaviour.monitoring import Monitoring
+from ttikit.models.renewal.numerics.arrays import APP, COLUMN, HAS_APP, ROW, running, share_of, total
+from ttikit.models.renewal.numerics.batch import Batch
+from ttikit.models.renewal.numerics.delays import Delays
 from ttikit.models.renewal.numerics.grid import Grid
-from ttikit.scenario.schema import Scenario
+from ttikit.models.renewal.steady_state.strata import Members, Monitored, Stratum
 
-# Chances by cell, and chances by node, to be multiplied term by term.
-_Terms = tuple[Floats, Floats]
-
-
-class Group(NamedTuple):
-    """Cases who test alike: `share[app, period]` of all, and `among[period, told]` of those told."""
-
-    uptake: float
-    share: Floats
-    among: Floats
-    response: Response
-    watched: Floats | None
-    watched_in_quarantine: Quarantined | None
-
-    def unwatched_in_quarantine(self, symptoms: bool) -> Floats | float:
-        both = self.watched_in_quarantine
-        return np.maximum(self.response.away - both.share, 0) if symptoms and both else self.response.away
-
-    def unwatched(self, symptoms: bool) -> Floats:
-        return self.share - self.watched.sum(axis=-1) if symptoms and self.watched is not None else self.share
+# Less than this of transmission is rounding error.
+_NONE_REMAINS = 1e-12
 
 
 class Generation:
-    """`kinds` gives the share of transmission by cases with symptoms (True) and without."""
+    def __init__(self, batch: Batch, grid: Grid, test_wait: Delays) -> None:
+        self.batch, self.grid, self.test_wait, switches = batch, grid, test_wait, batch.switches
+        self.cases, self.policy = Cases(batch, grid, test_wait), Policy(batch, grid, test_wait)
+        self._monitoring = Monitoring(self.cases, self.policy) if switches.checks_contacts else None
+        self.apps = np.where(HAS_APP, batch.app_uptake, 1 - batch.app_uptake)  # [app, 1, 1]: π
+        share = batch.symptomatic_transmission_share
+        # σ, with symptoms (True) and without.
+        self.transmission_shares = {symptoms: share if symptoms else 1 - share for symptoms in switches.transmitting}
+        self.unstoppable_share = batch.household_share * (1 - batch.household_isolation_effect)  # e
+        uptakes, of_notified = [batch.test_uptake], [np.ones((1, 1, 1, grid.age_count))]
+        if switches.has_contact_test_uptake:
+            uptakes.append(batch.contact_test_uptake)
+            of_notified = [1 - grid.notified_by_onset, grid.notified_by_onset]
+        # [period, notified]: the shares of those notified who take prophylaxis, and whom it cures.
+        self.dosed = self.cures = np.zeros((grid.period_count, grid.age_count))
+        if switches.has_prophylaxis:
+            in_time = grid.notified_by_onset * grid.notified_before(batch.prophylaxis_window_days)
+            self.dosed = batch.prophylaxis_coverage * in_time
+            self.cures = batch.prophylaxis_efficacy * self.dosed
+            of_notified[-1] = np.maximum(of_notified[-1] - self.cures, 0)
+        self._strata = [Stratum(self.cases, *each) for each in zip(uptakes, of_notified, strict=True)]
+        self._nobody = np.zeros((batch.size, 2, grid.period_count, 1))
+        self._later = 1 - grid.past.T  # [cell, node]
 
-    def __init__(self, scenario: Scenario, grid: Grid, test_wait: Points) -> None:
-        programme = self.programme = scenario.programme
-        self.grid, self.test_wait = grid, test_wait
-        self.cases, self.policy = Cases(scenario, grid, test_wait), Policy(scenario, grid, test_wait)
-        self.monitoring = Monitoring(self.cases) if programme.checks_contacts else None
-        self.apps = np.array([1 - programme.app_uptake, programme.app_uptake])
-        share = scenario.pathogen.symptomatic_transmission_share
-        self.kinds = {symptoms: part for symptoms, part in ((True, share), (False, 1 - share)) if part > 0}
-        self._splits = [(programme.test_uptake, np.ones((len(grid.periods), len(grid.ages))))]
-        if programme.contact_test_uptake is not None:
-            early = grid.told_by_onset()
-            self._splits = [(programme.test_uptake, 1 - early), (programme.contact_test_uptake, early)]
-        self.dosed = self.protects = np.zeros((len(grid.periods), len(grid.ages)))
-        if (prophylaxis := programme.prophylaxis).coverage:
-            self.dosed = prophylaxis.coverage * grid.told_by_onset() * grid.told_before(prophylaxis.window_days)
-            self.protects = prophylaxis.efficacy * self.dosed
-            spared = np.minimum(self.protects / np.maximum(self._splits[-1][1], 1e-30), 1)
-            self._splits[-1] = self._splits[-1][0], self._splits[-1][1] * (1 - spared)
-        self._free = {uptake: self.cases.free(uptake) for uptake, _ in self._splits}
-        self._own = {
-            (uptake, symptoms, confined): self._own_terms(uptake, symptoms, confined)
-            for uptake, _ in self._splits
-            for symptoms in (True, False)
-            for confined in {True, programme.household_isolation_effect == 1}
-        }
-        self._after = 1 - grid.past.T
-        self._cells = np.arange(len(grid.times))
+    def cured(self, mix: Floats) -> Floats:
+        """Θ (3.7). [app, period, 1]: the share of cases whom prophylaxis cures. Nobody traces from them."""
+        return self.cures @ ever_notified(mix).mT if self.batch.switches.has_prophylaxis else self._nobody
 
-    def protected(self, told: Floats) -> Floats:
-        """[app, period]: the share of cases whom prophylaxis cures. They are in no group, and are never traced from."""
-        return floats(np.einsum("utt->ut", told) @ self.protects.T)
+    def cured_share(self, mix: Floats) -> Floats:
+        """Θ (3.7), of all cases."""
+        return self.grid.over_periods(total(self.cured(mix), APP))
 
-    def before_protection(self, told: Floats) -> Floats:
-        """[period, cell]: the share of cases who will be cured, but have not been told yet."""
-        return self.grid.at_age.read_by_row((self.protects * np.einsum("utt->t", told)) @ (1 - self.policy.started))
+    def yet_to_be_cured(self, mix: Floats) -> Floats | float:
+        """Θ′ (3.7). [period, cell]: the share of cases who will be cured, but have not been notified yet."""
+        if not self.batch.switches.has_prophylaxis:
+            return 0.0
+        return self.grid.at_age.read((self.cures * total(ever_notified(mix), APP)) @ (1 - self.policy.started))
 
-    def groups(self, told: Floats) -> list[Group]:
-        active, ever = told * self.programme.quarantine_adherence, np.einsum("utt->ut", told)
-        shares = [ever @ among.T for _, among in self._splits[1:]]
-        # Those never told are in the first group.
-        shares.insert(0, self.apps[:, None] * np.ones(len(self.grid.periods)) - sum(shares) - self.protected(told))
-        responses = self.policy.respond(active, [among for _, among in self._splits])
-        groups = []
-        for (uptake, among), share, response in zip(self._splits, shares, responses, strict=True):
-            watched = quarantined = None
-            if self.monitoring:
-                watched = self.monitoring.steps_in(active, among)
-                if self.programme.contact_policy == "quarantine":
-                    quarantined = self.monitoring.quarantined(active, among, watched, self.policy)
-            groups.append(Group(uptake, share, among, response, watched, quarantined))
-        return groups
-
-    def free(self, told: Floats, groups: list[Group], symptoms: bool) -> Floats:
-        """[app, period, cell]: the share of cases of this kind who are not away."""
-        free: Floats | float = 0.0
-        for group in groups:
-            out = group.unwatched(symptoms)[:, :, None] - group.unwatched_in_quarantine(symptoms)
-            if group.response.found:
-                results, unconfined = group.response.found.results.sum(axis=1), 1 - self.policy.still_quarantined(told)
-                out = out - results @ self.cases.confirmed_stay[symptoms] * unconfined
-                if symptoms:
-                    spared = self.cases.confirmed_first_and_out(results) * self.cases.willing[0].unscreened
-                    free = free - group.uptake * self.cases.freed_by_test * spared * unconfined
-            free = free + out * (self._free[group.uptake] if symptoms else self.cases.free_without_symptoms)
-            if symptoms and self.monitoring and group.watched is not None:
-                free = free + self.monitoring.free(
-                    group.watched, group.uptake, self.cases.willing, group.watched_in_quarantine
-                )
-        return floats(free)
-
-    def can_be_traced_from(self, symptoms: bool) -> bool:
-        return symptoms or self.programme.tests_contacts or self.programme.screening.coverage > 0
-
-    def lasting(self, groups: list[Group], symptoms: bool, weight: Floats, free: Floats | None) -> Floats:
-        """[app, cell, node]: infections, by when lasting tracing starts. A cell's own node stands for any earlier.
-
-        `weight[period, cell]` is transmission with no programme. With no `free`, nobody is taken to be away.
-        """
-        confined, waiting = free is not None, np.zeros((2, *self._after.shape))
-        for group in groups:
-            own_cell, own_node = self._own[group.uptake, symptoms, confined]
-            cell, node = self._contact_terms(group, symptoms, confined)
-            by_cell, by_node = (weight * own_cell) * cell[:, :, None], own_node * node[:, :, None]
-            rows = by_cell[0].size // by_cell.shape[-1]
-            waiting += np.swapaxes(by_cell.reshape(2, rows, -1), 1, 2) @ by_node.reshape(len(by_node), rows, -1)
-            if symptoms and group.watched is not None:
-                waiting += self._watched_waiting(group, weight, confined)
-        total = (weight * (floats(sum(group.share for group in groups))[..., None] if free is None else free)).sum(1)
-        found = np.zeros_like(waiting)
-        found[..., 1:] = (waiting[..., :-1] - waiting[..., 1:]) * self._after[:, 1:]
-        found[:, self._cells, self._cells] = total - waiting[:, self._cells, self._cells]
+    def members(self, mix: Floats) -> list[Members]:
+        """Section 3, for each stratum."""
+        taking_part, found = mix * self.batch.quarantine_adherence, []
+        shares = [stratum.of_notified @ ever_notified(mix).mT for stratum in self._strata[1:]]
+        # Those never notified are in the first stratum.
+        shares.insert(0, self.apps - sum(shares, self.cured(mix)))
+        responses = self.policy.respond(taking_part, [stratum.of_notified for stratum in self._strata])
+        for stratum, share, response in zip(self._strata, shares, responses, strict=True):
+            monitored = None
+            if self._monitoring and stratum.if_monitored:
+                steps_in, quarantined = self._monitoring.steps_in(taking_part, stratum.of_notified), None
+                if self.batch.switches.contact_policy == "quarantine":
+                    quarantined = self._monitoring.also_quarantined(taking_part, stratum.of_notified, steps_in)
+                monitored = Monitored(stratum.if_monitored, steps_in, quarantined)
+            found.append(Members(stratum, share, response, monitored))
         return found
 
-    def provisional(self, groups: list[Group], weight: Floats, confined: bool) -> Floats:
-        """[app, cell, node]: infections, by when tracing starts that a negative result will call off."""
+    def in_community(self, mix: Floats, strata: list[Members], symptoms: bool) -> Floats:
+        """C (4.1) and (4.8). [app, period, cell], as a share of the cases with symptoms, or without."""
+        cases, parts = self.cases, []
+        for members in strata:
+            share, uptake = members.unmonitored_outside_quarantine(symptoms), members.stratum.uptake
+            if members.response.found:
+                results, unconfined = members.response.found.all_results, 1 - self.policy.still_quarantined(mix)
+                share = share - results @ cases.spell_after_result[symptoms] * unconfined
+                if symptoms:
+                    untested = cases.confirmed_first(results) * cases.willingness[0].not_isolated_by_screening
+                    parts.append(-uptake * cases.released_from_isolation * untested * unconfined)
+            parts.append(share * (members.stratum.in_community if symptoms else cases.in_community_without_symptoms))
+            if symptoms and (monitored := members.monitored):
+                conduct, steps_in, quarantined = monitored
+                parts.append(conduct.in_community(steps_in, cases.willingness, quarantined))
+        return sum(parts[1:], parts[0])
+
+    def remaining(self, mix: Floats, in_community: Mapping[bool, Floats]) -> Floats:
+        """ψ (4.2). [period, cell], as a share of all transmission."""
+        chance = unstoppable = self.unstoppable_share
+        for symptoms, share in self.transmission_shares.items():
+            chance = chance + (1 - unstoppable) * share * total(in_community[symptoms], APP)
+        if self.batch.switches.has_prophylaxis:
+            chance = chance + self.yet_to_be_cured(mix) - unstoppable * total(self.cured(mix), APP)
+        return np.where(chance < _NONE_REMAINS, 0.0, chance) * self.grid.weight
+
+    def can_be_traced_from(self, symptoms: bool) -> bool:
+        return symptoms or self.batch.switches.tests_contacts or self.batch.switches.screens
+
+    def confirmed(self, strata: list[Members], symptoms: bool, weight: Floats, in_community: Floats | None) -> Floats:
+        """J (4.3) and (4.4). [app, cell, node]: infections, by when confirmed tracing starts.
+
+        A cell's own node stands for any earlier. With no `in_community`, nobody is taken to be isolated or quarantined.
+        """
+        confined, parts = in_community is not None, []
+        for members in strata:
+            own_cell, own_node = members.stratum.own_terms(symptoms, confined)
+            contact_cell, contact_node = members.contact_terms(symptoms, confined)
+            by_cell = _each_pair(weight[:, None] * own_cell, contact_cell)
+            parts.append(by_cell.mT @ _each_pair(own_node, contact_node))
+            if symptoms and members.monitored:
+                parts.append(self._monitored_untraced(members.monitored, weight, confined))
+        untraced = sum(parts[1:], parts[0])
+        everyone = floats(sum(members.share for members in strata)) if in_community is None else in_community
+        found = np.empty(untraced.shape)
+        found[..., 0] = 0.0
+        np.subtract(untraced[..., :-1], untraced[..., 1:], out=found[..., 1:])
+        found *= self._later
+        _diagonal(found)[...] = (weight * everyone).sum(axis=ROW) - _diagonal(untraced)
+        return found
+
+    def provisional(self, strata: list[Members], weight: Floats, confined: bool) -> Floats:
+        """(4.3) with P⁻. [app, cell, node]: infections, by when tracing starts that a negative result will call off."""
         cases, found = self.cases, []
-        never_screened = cases.unscreened[:, -1:]
-        for group in groups:
-            cell = self._contact_terms(group, True, confined)[0][:, 0] * (
-                cases.free_awaiting_result if confined else 1.0
-            )
-            asks = group.uptake * cases.asks * cases.test.negative * never_screened
-            found.append(np.swapaxes(weight * cell, -1, -2) @ asks)
-            if self.monitoring and group.watched is not None:
-                watched = group.watched * never_screened
-                found.append(
-                    self.monitoring.traced(watched, group.uptake, weight, confined, False, group.watched_in_quarantine)
-                )
-        return floats(sum(found))
+        never_screened = cases.unscreened[..., -1:]
+        for members in strata:
+            share = members.contact_terms(True, confined)[0][:, :, 0]
+            if confined:
+                share = share * cases.in_community_awaiting_result
+            asks = members.stratum.uptake * cases.asks * cases.test.negative * never_screened
+            found.append((weight * share).mT @ asks)
+            if members.monitored:
+                conduct, steps_in, quarantined = members.monitored
+                found.append(conduct.infections(steps_in * never_screened, weight, confined, False, quarantined))
+        return sum(found[1:], found[0])
 
-    def _own_terms(self, uptake: float, symptoms: bool, confined: bool) -> _Terms:
-        """[term, period, cell or node]: those whose own test will start lasting tracing, and the rest."""
-        cases, always = self.cases, np.ones_like(self.grid.weight)
-        if not symptoms:
-            return always[None], cases.unscreened[None]
-        started = uptake * np.cumsum(cases.starts_tracing, axis=1)
-        by_node = np.array([(started[:, -1:] - started) * cases.unscreened, cases.unscreened])
+    def _monitored_untraced(self, monitored: Monitored, weight: Floats, confined: bool) -> Floats:
+        """Their part of (4.4). [app, cell, node]. Screening is averaged over their incubation periods."""
+        conduct, steps_in, quarantined = monitored
+        share = total(steps_in, COLUMN)
         if confined:
-            return np.array([always * cases.free_awaiting_result, cases.free_never_traced(uptake)]), by_node
-        return np.array([always, always - started[:, -1:]]), by_node
+            share = conduct.in_community(steps_in, self.cases.ignoring_screening, quarantined)
+        caused = (weight * share).mT
+        everyone = total(caused, COLUMN)
+        started = running(conduct.infections(steps_in, weight, confined, True, quarantined))
+        return (everyone - started) * share_of(caused @ self.cases.unscreened, everyone)
 
-    def _contact_terms(self, group: Group, symptoms: bool, confined: bool) -> _Terms:
-        """[app, term, period, cell or node]: those whom no contact's test finds, then each band whom one does."""
-        found = group.response.found
-        rest = group.unwatched(symptoms)[:, :, None] - (group.unwatched_in_quarantine(symptoms) if confined else 0.0)
-        if found is None:
-            return rest[:, None], np.ones((1, 1, 1, 1))
-        known = np.cumsum(found.results, axis=-1)
-        ever = known[..., -1:]
-        away = found.away if confined and found.away.ndim > 1 else np.zeros_like(ever)
-        never = rest - (ever - away).sum(axis=1)
-        by_cell = np.concatenate([never[:, None], 1 - away / np.maximum(ever, 1e-30)], axis=1)
-        return by_cell, np.concatenate([np.ones_like(known[:, :1]), ever - known], axis=1)
 
-    def _watched_waiting(self, group: Group, weight: Floats, confined: bool) -> Floats:
-        """Screening is averaged over the incubation periods of the watched."""
-        watched, uptake, quarantined = group.watched, group.uptake, group.watched_in_quarantine
-        assert self.monitoring and watched is not None
-        free = watched.sum(axis=-1, keepdims=True)
-        if confined:
-            free = self.monitoring.free(watched, uptake, self.cases.ignoring_screening, quarantined)
-        caused = np.swapaxes(weight * free, -1, -2)
-        total = caused.sum(axis=-1, keepdims=True)
-        started = np.cumsum(self.monitoring.traced(watched, uptake, weight, confined, True, quarantined), axis=-1)
-        return floats((total - started) * (caused @ self.cases.unscreened) / np.maximum(total, 1e-30))
+def _each_pair(first: Floats, second: Floats) -> Floats:
+    """[app, each pair of terms and period, column], from two of `[app, term, period, column]`."""
+    product = first[:, :, None] * second[:, :, :, None]
+    return product.reshape(*product.shape[:2], -1, product.shape[-1])
+
+
+def _diagonal(by_cell_and_node: Floats) -> Floats:
+    """[app, cell], as a view: each cell's own node."""
+    return by_cell_and_node.reshape(*by_cell_and_node.shape[:2], -1)[..., :: by_cell_and_node.shape[-1] + 1]

@@ -5,8 +5,11 @@ from bisect import bisect_right
 
 import numpy as np
 
+from ttikit.models.renewal.numerics.axes import FAR
 from ttikit.models.renewal.numerics.delays import AT_ONCE, Points
-from ttikit.models.renewal.numerics.grid import FAR
+from ttikit.models.renewal.workload.work import Work
+from ttikit.scenario.schema import Scenario
+from ttikit.scenario.staffing import staffing_of
 
 HEADLINE_DAYS = 28
 _STEPS = 16
@@ -19,13 +22,28 @@ NO_WAIT: Waits = {0: 1.0}
 
 
 def load_of(demand: float, capacity: float | None) -> float:
+    """(7.1)"""
     if capacity is None or demand <= 0:
         return 0.0
     return demand / capacity if capacity > 0 else math.inf
 
 
+def tracers_needed(scenario: Scenario, work: Work) -> float:
+    """(6.9)"""
+    return staffing_of(scenario).tracers_for(work.interviews, work.calls, work.follow_up_days)
+
+
+def loads_of(scenario: Scenario, work: Work) -> tuple[float, float]:
+    """(7.1), for tests and for tracing."""
+    programme = scenario.programme
+    tracing = load_of(work.calls, programme.tracing_capacity)
+    if programme.tracers is not None:
+        tracing = load_of(tracers_needed(scenario, work), programme.tracers)
+    return load_of(work.tests, programme.test_capacity), tracing
+
+
 def waits(load: float, max_wait: float | None) -> Points:
-    """The waits of the jobs that arrive in the first `HEADLINE_DAYS`. Dropped jobs are the chances that are missing."""
+    """(7.2), for the jobs that arrive in the first `HEADLINE_DAYS`. Dropped jobs are the chances that are missing."""
     if load <= 1:
         return AT_ONCE
     if load == math.inf:

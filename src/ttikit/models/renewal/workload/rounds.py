@@ -1,4 +1,4 @@
-"""Rounds of tracing from real cases, and the window in which each case met the uninfected people they name."""
+"""Rounds of tracing from real cases, and the window (6.4) in which each case met the uninfected people they name."""
 
 import math
 from collections.abc import Iterator
@@ -7,11 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ttikit.core.arrays import Floats
-from ttikit.models.renewal.behaviour.detection import as_chances
-from ttikit.models.renewal.numerics.delays import Mixing, equal_parts, share_below, steps
-from ttikit.models.renewal.steady_state.generation import Generation, Group
+from ttikit.models.renewal.behaviour.contacts import ever_notified
+from ttikit.models.renewal.numerics.arrays import (
+    APP,
+    COLUMN,
+    ROW,
+    anywhere,
+    as_chances,
+    before,
+    clipped,
+    running,
+    share_below,
+    share_of,
+    steps,
+    total,
+)
+from ttikit.models.renewal.numerics.delays import equal_parts
+from ttikit.models.renewal.numerics.interpolation import Interpolation
+from ttikit.models.renewal.steady_state.generation import Generation
 from ttikit.models.renewal.steady_state.growth import Steady
-from ttikit.scenario.schema import Scenario
+from ttikit.models.renewal.steady_state.strata import Members
 
 _STARTS = 5
 
@@ -20,29 +35,21 @@ class _Route(NamedTuple):
     """`starts[period, node]` is the share of all cases traced from then, in this way.
 
     They meet people until they isolate (`isolated`), or are in quarantine already when tracing starts
-    (`quarantined`); both are cumulative chances by node. They are away at the latest `confined_after` the start.
+    (`quarantined`); both are cumulative chances, [period, node]. They isolate at the latest `isolates_after` the start.
     """
 
     starts: Floats
     symptoms: bool
     isolated: Floats | float
     quarantined: Floats | float
-    confined_after: float = math.inf
+    isolates_after: Floats | float = math.inf
     provisional: bool = False
 
 
-class Homes(NamedTuple):
-    """The same rounds, by how long after housemates' exposure they are told."""
-
-    share: Floats
-    since_exposure: Floats
-    provisional: Floats
-
-
 class Rounds(NamedTuple):
-    """Flat arrays, an entry for each typical round; times are from onset.
+    """[round, 1] each, for typical rounds; times are from onset.
 
-    The window closes at one of `closes[entry, :]`, with `closing[entry, :]` as their chances.
+    The window closes at one of `closes[round, node]`, with `closing[round, node]` as their chances.
     """
 
     share: Floats
@@ -51,118 +58,138 @@ class Rounds(NamedTuple):
     closes: Floats
     closing: Floats
     provisional: Floats
-    homes: Homes
 
 
-def before(chances: Floats) -> Floats:
-    """The cumulative chance by each node, leaving out the node itself."""
-    return np.cumsum(chances, axis=-1) - chances
+class Homes(NamedTuple):
+    """[route, node] each: the same rounds, by how long after housemates' exposure they are notified."""
+
+    share: Floats
+    since_exposure: Floats
+    provisional: Floats
 
 
-def _routes(scenario: Scenario, generation: Generation, steady: Steady, group: Group) -> Iterator[_Route]:
-    programme, cases, grid = scenario.programme, generation.cases, generation.grid
-    adherence, isolated = programme.isolation_adherence, np.cumsum(cases.isolates)
-    anyway = group.uptake * adherence + (1 - group.uptake) * programme.untested_isolation
-    found = group.response.found.results.sum(axis=(0, 1)) if group.response.found else np.zeros_like(cases.screened)
-    quarantined: Floats | float = 0.0
-    as_contact: Floats | float = 0.0
-    if_watched: Floats | float = 0.0
-    found_early = found
-    result = float(programme.contact_test_to_result or programme.test_to_result) + generation.test_wait.mean
-    if programme.contact_policy in ("quarantine", "test-to-release"):
-        told = group.among * np.einsum("utt->t", steady.told) * grid.told_before(programme.quarantine_days)
-        from_onset = grid.ages_from_onset
-        by_node = from_onset.by_row(told).cumsum(axis=1)
-        quarantined = programme.quarantine_adherence * by_node / np.maximum(group.share.sum(axis=0), 1e-30)[:, None]
-        if group.watched is not None:
-            if_watched = by_node / np.maximum(by_node[:, -1:], 1e-30)
-        if programme.tests_contacts:
-            told = told * generation.policy.chance_found * (programme.release_day < programme.quarantine_days)
-            # Those whom that test finds before their own does are not among the rest.
-            own = cases.starts_tracing + cases.screened
-            sooner = (as_chances(own) * as_chances(found).cumsum(axis=1)).sum(axis=1, keepdims=True)
-            rest = group.share.sum(axis=0)[:, None] - sooner * found.sum(axis=1, keepdims=True)
-            by_node = by_node - sooner * from_onset.by_row(told).cumsum(axis=1)
-            quarantined = np.clip(programme.quarantine_adherence * by_node / np.maximum(rest, 1e-30), 0, 1)
-            early = told * (1 - share_below(grid.ages - programme.release_day, 0, grid.age_spread))
-            as_contact = as_chances(from_onset.by_row(early)).cumsum(axis=1)
-            # Those told in time for the usual day of the test are the first to get a result.
-            in_time = (early.sum(axis=1) / np.maximum(told.sum(axis=1), 1e-30) * found.sum(axis=1))[:, None]
-            found_early = steps(np.minimum(found.cumsum(axis=1), in_time))
-    asymptomatic, of_all = scenario.pathogen.asymptomatic_share, quarantined
-    for symptoms, share in ((True, 1 - asymptomatic), (False, asymptomatic)):
-        own = symptoms * group.uptake * cases.starts_tracing
-        unwatched = group.unwatched(symptoms).sum(axis=0)[:, None]
-        quarantined = of_all
-        if symptoms and group.watched_in_quarantine:
-            everyone = group.share.sum(axis=0)[:, None]
-            others = of_all * everyone - if_watched * (everyone - unwatched)
-            quarantined = np.clip(others / np.maximum(unwatched, 1e-30), 0, 1)
-        untested, not_found = 1 - before(own), unwatched - before(found)
-        yield _Route(share * own * (not_found - found) * cases.unscreened, True, adherence * isolated, quarantined)
-        yield _Route(
-            share * found_early * untested * cases.unscreened, symptoms, symptoms * anyway * isolated, as_contact, 0.0
-        )
-        if found_early is not found:
-            late = share * (found - found_early) * untested * cases.unscreened
-            yield _Route(late, symptoms, symptoms * anyway * isolated, 0.0, -result)
-        screened = share * cases.screened * untested * not_found
-        negative = symptoms * share * group.uptake * cases.asks * cases.test.negative * (not_found - found)
-        stopped = adherence * isolated * np.ones_like(own)
-        if symptoms and generation.monitoring and group.watched is not None:
-            watched = group.watched.sum(axis=0)
-            ever = watched.sum(axis=1, keepdims=True)
-            starts = generation.monitoring.tracing_starts(watched, group.uptake)
-            stepped_in = 1 - (1 - anyway * isolated) * (1 - watched.cumsum(axis=1) / np.maximum(ever, 1e-30))
-            yield _Route(share * starts * cases.unscreened, True, stepped_in, if_watched)
-            yield _Route(share * cases.screened * (ever - before(starts)), True, stepped_in, if_watched, 0.0)
-            if programme.trace_on == "symptoms":
-                asks = generation.monitoring.asks(watched, group.uptake) * cases.test.negative
-                yield _Route(share * asks * cases.unscreened, True, stepped_in, if_watched, provisional=True)
-        if programme.trace_on == "symptoms":
-            yield _Route(negative * cases.unscreened, True, stopped, quarantined, provisional=True)
-        for each in cases.willing if programme.screening.coverage else ():
-            chance = symptoms * (group.uptake * each.if_tested + (1 - group.uptake) * each.if_untested)
-            yield _Route(
-                each.share * screened, symptoms, chance * isolated, quarantined, 0.0 if each.if_tested else math.inf
-            )
+class _InQuarantine(NamedTuple):
+    """[period, node] each: the chance of having been quarantined by then, for each way of being confirmed."""
+
+    others: Floats | float = 0.0
+    if_monitored: Floats | float = 0.0
+    if_found_early: Floats | float = 0.0
+    # dY, of those notified in time for the usual day of the test to release, who are the first to get a result.
+    found_early: Floats | None = None
 
 
-def rounds_of(scenario: Scenario, generation: Generation, steady: Steady, until_result: float) -> Rounds | None:
-    grid, lookback = generation.grid, scenario.programme.lookback_days
-    parts, homes = [], []
-    for route in (route for group in steady.groups for route in _routes(scenario, generation, steady, group)):
-        if not route.starts.any():
-            continue
-        share = grid.chances * route.starts.sum(axis=1)
-        by_node = grid.chances @ route.starts
-        count = _STARTS if np.count_nonzero(by_node) > 1 else 1
-        start = equal_parts(grid.nodes, np.maximum(route.starts, 0), count)
-        since = np.maximum(grid.nodes, 0) * route.symptoms
-        homes.append((by_node, since, np.full(len(since), float(route.provisional))))
-        home_exposed = np.minimum(start, 0) if route.symptoms else start
-        opens = np.maximum(home_exposed - (math.inf if lookback is None else lookback), -grid.periods[:, None])
-        quarantined = route.quarantined * np.ones_like(route.starts)
-        by_start = Mixing(grid.nodes, start).read_by_row(quarantined)
-        meeting = (1 - route.isolated * np.ones_like(route.starts))[:, None] * (
-            1 - np.minimum(quarantined[:, None], by_start[..., None])
-        )
-        meeting[..., -1] = 0.0
-        last = start + (until_result if route.provisional else route.confined_after)
-        last = np.minimum(last, scenario.pathogen.infectious_after_onset)
-        closes = np.maximum(np.minimum(grid.nodes, last[..., None]), opens[..., None])
-        parts.append(
-            (
-                np.repeat(share / count, count),
-                start.ravel(),
-                opens.ravel(),
-                closes.reshape(start.size, -1),
-                as_chances(np.maximum(-steps(meeting - 1), 0)).reshape(start.size, -1),
-                np.full(start.size, float(route.provisional)),
-            )
-        )
-    if not parts:
+def _in_quarantine(generation: Generation, mix: Floats, members: Members) -> _InQuarantine:
+    batch, cases, grid = generation.batch, generation.cases, generation.grid
+    if batch.switches.contact_policy not in ("quarantine", "test-to-release"):
+        return _InQuarantine()
+
+    def by_node(by_age: Floats) -> Floats:
+        return running(grid.ages_from_onset.by_row(by_age))
+
+    notified = (
+        members.stratum.of_notified * total(ever_notified(mix), APP) * grid.notified_before(batch.quarantine_days)
+    )
+    notified_by, share = by_node(notified), total(members.share, APP)
+    if not batch.switches.tests_contacts:
+        if_monitored = share_of(notified_by, notified_by[..., -1:]) if members.monitored else 0.0
+        return _InQuarantine(batch.quarantine_adherence * share_of(notified_by, share), if_monitored)
+    found = members.found_as_contacts()
+    positive = notified * generation.policy.found_by_first_test * (batch.release_day < batch.quarantine_days)
+    # Those whom that test finds before their own does are not among the others.
+    sooner = total(as_chances(cases.starts_tracing + cases.screened) * running(as_chances(found)), COLUMN)
+    others = share_of(notified_by - sooner * by_node(positive), share - sooner * total(found, COLUMN))
+    early = positive * (1 - share_below(grid.ages - batch.release_day, 0, grid.age_spread))
+    in_time = share_of(total(early, COLUMN), total(positive, COLUMN)) * total(found, COLUMN)
+    return _InQuarantine(
+        clipped(batch.quarantine_adherence * others, 0, 1),
+        if_found_early=running(as_chances(grid.ages_from_onset.by_row(early))),
+        found_early=steps(np.minimum(running(found), in_time)),
+    )
+
+
+def _routes(generation: Generation, members: Members, symptoms: bool, chances: _InQuarantine) -> Iterator[_Route]:
+    """Each way that tracing can start from the cases with symptoms, or without. The first result starts it."""
+    batch, cases, uptake = generation.batch, generation.cases, members.stratum.uptake
+    share = 1 - batch.asymptomatic_share if symptoms else batch.asymptomatic_share
+    found, isolated, quarantined = members.found_as_contacts(), symptoms * running(cases.isolates), chances.others
+    unmonitored, isolating = total(members.unmonitored(symptoms), APP), cases.ignoring_screening[0].isolating(uptake)
+    if symptoms and members.monitored and members.monitored.quarantined:
+        everyone = total(members.share, APP)
+        others = quarantined * everyone - chances.if_monitored * (everyone - unmonitored)
+        quarantined = clipped(share_of(others, unmonitored), 0, 1)
+    own = symptoms * uptake * cases.starts_tracing
+    if symptoms:
+        unfound = share * (unmonitored - running(found)) * cases.unscreened
+        tester_isolated = batch.isolation_adherence * isolated
+        yield _Route(own * unfound, True, tester_isolated, quarantined)
+        if batch.switches.trace_on == "symptoms":
+            negative = uptake * cases.asks * cases.test.negative
+            yield _Route(negative * unfound, True, tester_isolated, quarantined, provisional=True)
+    if batch.switches.tests_contacts:
+        first = share * (1 - before(own)) * cases.unscreened
+        early = found if chances.found_early is None else chances.found_early
+        yield _Route(first * early, symptoms, isolating * isolated, chances.if_found_early, 0.0)
+        # The rest are in quarantine from when they ask for the test.
+        result = batch.mean_contact_test_to_result + generation.test_wait.mean
+        yield _Route(first * (found - early), symptoms, isolating * isolated, 0.0, -result)
+    if batch.switches.screens:
+        screened = share * cases.screened * (1 - before(own)) * (unmonitored - before(found))
+        for each in cases.willingness:
+            after = math.inf if each.defies_screening else 0.0
+            yield _Route(each.share * screened, symptoms, each.isolating(uptake) * isolated, quarantined, after)
+    if symptoms and members.monitored:
+        conduct, steps_in = members.monitored.conduct, total(members.monitored.steps_in, APP)
+        ever, starts = total(steps_in, COLUMN), conduct.tracing_starts(steps_in)
+        isolated = 1 - (1 - isolating * isolated) * (1 - share_of(running(steps_in), ever))
+        yield _Route(share * starts * cases.unscreened, True, isolated, chances.if_monitored)
+        yield _Route(share * cases.screened * (ever - before(starts)), True, isolated, chances.if_monitored, 0.0)
+        if batch.switches.trace_on == "symptoms":
+            negative = conduct.asks(steps_in) * cases.test.negative
+            yield _Route(share * negative * cases.unscreened, True, isolated, chances.if_monitored, provisional=True)
+
+
+def _typical_rounds(generation: Generation, route: _Route, until_result: Floats) -> Rounds:
+    """(6.4), for a few equally likely starts in each band of incubation periods."""
+    batch, grid = generation.batch, generation.grid
+    count = _STARTS if anywhere(total(total(route.starts, ROW) != 0, COLUMN) > 1) else 1
+
+    def by_round(by_period: Floats) -> Floats:
+        return by_period.repeat(count, ROW)
+
+    start = equal_parts(grid.nodes, np.maximum(route.starts, 0), count).reshape(batch.size, 1, -1, 1)
+    exposed = np.minimum(start, 0) if route.symptoms else start
+    opens = np.maximum(exposed - batch.lookback_days, by_round(-grid.periods))
+    nothing = np.zeros(route.starts.shape)
+    quarantined = by_round(route.quarantined + nothing)
+    quarantined = np.minimum(quarantined, Interpolation(grid.nodes, start).read(quarantined))
+    closed = 1 - by_round(1 - route.isolated + nothing) * (1 - quarantined)
+    closed[..., -1] = 1.0
+    last = np.minimum(
+        start + (until_result if route.provisional else route.isolates_after), batch.infectious_after_onset
+    )
+    return Rounds(
+        by_round(grid.by_chance(total(route.starts, COLUMN))) / count,
+        start,
+        opens,
+        np.maximum(np.minimum(grid.nodes, last), opens),
+        as_chances(np.maximum(steps(closed), 0)),
+        np.full(start.shape, float(route.provisional)),
+    )
+
+
+def rounds_of(generation: Generation, steady: Steady, until_result: Floats) -> tuple[Rounds, Homes] | None:
+    grid, rounds, homes = generation.grid, [], []
+    for members in steady.strata:
+        chances = _in_quarantine(generation, steady.mix, members)
+        for symptoms in filter(generation.can_be_traced_from, (True, False)):
+            for route in _routes(generation, members, symptoms, chances):
+                if anywhere(route.starts):
+                    rounds.append(_typical_rounds(generation, route, until_result))
+                    since_exposure = np.maximum(grid.nodes, 0) * route.symptoms
+                    homes.append((grid.over_periods(route.starts), since_exposure, np.full((1, 1), route.provisional)))
+    if not rounds:
         return None
-    share, start, opens, closes, closing, provisional = map(np.concatenate, zip(*parts, strict=True))
-    used, by_home = closing.any(axis=0), Homes(*map(np.concatenate, zip(*homes, strict=True)))
-    return Rounds(share, start, opens, closes[:, used], closing[:, used], provisional, by_home)
+    found = Rounds(*(np.concatenate(each, ROW) for each in zip(*rounds, strict=True)))
+    used = found.closing.any(axis=(0, APP, ROW))
+    found = found._replace(closes=found.closes[..., used], closing=found.closing[..., used])
+    return found, Homes(*(np.concatenate(each, ROW) for each in zip(*homes, strict=True)))
