@@ -54,8 +54,8 @@ def test_neither_the_preview_nor_the_overlap_changes_what_is_printed(cli, monkey
 
 
 def test_the_answer_comes_before_the_cross_checks_and_the_draws_are_solved_once(in_two_parts, monkeypatch):
-    solved, solve = [], assessment.Spread
-    monkeypatch.setattr(assessment, "Spread", lambda *given: solved.append(given) or solve(*given))
+    solved, solve = [], assessment.UncertaintyAnalysis
+    monkeypatch.setattr(assessment, "UncertaintyAnalysis", lambda *given: solved.append(given) or solve(*given))
     early, later = in_two_parts(*FEW_DRAWS)
     assert "95% interval" in early
     assert later.startswith("The chance that a cluster")

@@ -12,7 +12,7 @@ from ttikit.scenario.schema import Scenario
 
 # Cases in a generation, and people left to infect, below which chance matters more than the average.
 _FEW_CASES, _FEW_SUSCEPTIBLES = 20, 1000
-# Each draw's rules take a while to make. UncertaintyAnalysis over the range of R, this many fix the chance to a point.
+# Each draw's rules take a while to make. Spread over the range of R, this many fix the chance to a point.
 _SIMULATED_DRAWS = 64
 
 

@@ -102,7 +102,7 @@ class Paired:
         return sorted(rows, key=lambda row: -row["share_of_difference"])
 
     def warnings(self) -> Iterator[str]:
-        uncertain = {name: _doubted(result) for name, result in self._named.items()}
+        uncertain = {name: _uncertain_keys(result) for name, result in self._named.items()}
         every = set().union(*uncertain.values())
         alike = len({inputs["pathogen"]["preset"] for inputs in self._inputs.values()}) == 1
         if self._count and alike and (lacking := [name for name, keys in uncertain.items() if keys != every]):
@@ -132,6 +132,6 @@ def _source_of_draws(inputs: Mapping[str, Any]) -> object:
     return inputs["pathogen"]["preset"], standing_of_r(inputs) == "unrecorded" and inputs["uncertainty"]["draws"]
 
 
-def _doubted(result: Result) -> set[str]:
+def _uncertain_keys(result: Result) -> set[str]:
     table = dict(result.parameters.get("uncertainty", {}))
     return set(table.pop("draws", ())) | set(table)
