@@ -18,6 +18,7 @@ class Baseline:
 
 
 def baseline_of(scenario: Scenario) -> Baseline:
+    """R_b and η, equation (1.1) of the renewal model's method."""
     population, pathogen = scenario.population, scenario.pathogen
     try:
         survey = load_survey(population.contacts, population.country)

@@ -110,11 +110,11 @@ class Cases:
 
     @cached_property
     def in_community_awaiting_result(self) -> Floats:
-        """1 − αH in (4.3). [cell]: for a test taker who has had no negative result, and is not found by screening."""
+        """1 − αH in (4.4). [cell]: for a test taker who has had no negative result, and is not found by screening."""
         return 1 - self.batch.isolation_adherence * self.isolated
 
     def in_community_unconfirmed(self, uptake: Floats) -> Floats:
-        """F°₁ in (4.4). [period, cell]: in the community, and never traced from for good on their own test."""
+        """F°₁ in (4.5). [period, cell]: in the community, and never traced from for good on their own test."""
         tested = self.in_community_awaiting_result * (1 - total(self.starts_tracing, COLUMN))
         untested = 1 - self.batch.untested_isolation * self.isolated
         return uptake * (tested + self.released_from_isolation) + (1 - uptake) * untested

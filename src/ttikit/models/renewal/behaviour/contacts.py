@@ -153,7 +153,7 @@ class Policy:
         return self.grid.at_age.read(by_age) * self.in_time
 
     def still_quarantined(self, mix: Floats) -> Floats | float:
-        """ζ (4.8). [period, cell]: for someone who was notified earlier and has had no negative result."""
+        """ζ (4.3). [period, cell]: for someone who was notified earlier and has had no negative result."""
         if self._name != "test-to-release":
             return 0.0
         notified = total(ever_notified(mix), APP) @ self.started

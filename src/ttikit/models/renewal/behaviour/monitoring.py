@@ -150,7 +150,7 @@ class MonitoredCases:
     def infections(
         self, steps_in: Floats, weight: Floats, confined: bool, confirmed: bool, quarantined: AlsoQuarantined | None
     ) -> Floats:
-        """Their part of (4.3). [app, cell, node], by when their own test starts confirmed or provisional tracing."""
+        """Their part of (4.4). [app, cell, node], by when their own test starts confirmed or provisional tracing."""
         found = []
         for way in self._ways:
             chance, starts = (way.confirming, way.tracing_starts) if confirmed else (way.negative, way.asks)

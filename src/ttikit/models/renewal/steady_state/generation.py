@@ -1,4 +1,4 @@
-"""What today's cases cause: their infections, jointly with when tracing from them starts. (4.1) to (4.4).
+"""What today's cases cause: their infections, jointly with when tracing from them starts. (4.1) to (4.5).
 
 A `weight[period, cell]` is transmission with no programme, discounted for growth or not.
 """
@@ -30,7 +30,7 @@ class Generation:
         share = batch.symptomatic_transmission_share
         # σ, with symptoms (True) and without.
         self.transmission_shares = {symptoms: share if symptoms else 1 - share for symptoms in switches.transmitting}
-        self.unstoppable_share = batch.household_share * (1 - batch.household_isolation_effect)  # e
+        self.unstoppable_share = batch.household_share * (1 - batch.household_isolation_effect)  # θ
         uptakes, of_notified = [batch.test_uptake], [np.ones((1, 1, 1, grid.age_count))]
         if switches.has_contact_test_uptake:
             uptakes.append(batch.contact_test_uptake)
@@ -78,7 +78,7 @@ class Generation:
         return found
 
     def in_community(self, mix: Floats, strata: list[Members], symptoms: bool) -> Floats:
-        """C (4.1) and (4.8). [app, period, cell], as a share of the cases with symptoms, or without."""
+        """C (4.1) and (4.3). [app, period, cell], as a share of the cases with symptoms, or without."""
         cases, parts = self.cases, []
         for members in strata:
             share, uptake = members.unmonitored_outside_quarantine(symptoms), members.stratum.uptake
@@ -107,7 +107,7 @@ class Generation:
         return symptoms or self.batch.switches.tests_contacts or self.batch.switches.screens
 
     def confirmed(self, strata: list[Members], symptoms: bool, weight: Floats, in_community: Floats | None) -> Floats:
-        """J (4.3) and (4.4). [app, cell, node]: infections, by when confirmed tracing starts.
+        """J (4.4) and (4.5). [app, cell, node]: infections, by when confirmed tracing starts.
 
         A cell's own node stands for any earlier. With no `in_community`, nobody is taken to be isolated or quarantined.
         """
@@ -129,7 +129,7 @@ class Generation:
         return found
 
     def provisional(self, strata: list[Members], weight: Floats, confined: bool) -> Floats:
-        """(4.3) with P⁻. [app, cell, node]: infections, by when tracing starts that a negative result will call off."""
+        """(4.4) with P⁻. [app, cell, node]: infections, by when tracing starts that a negative result will call off."""
         cases, found = self.cases, []
         never_screened = cases.unscreened[..., -1:]
         for members in strata:
@@ -144,7 +144,7 @@ class Generation:
         return sum(found[1:], found[0])
 
     def _monitored_untraced(self, monitored: Monitored, weight: Floats, confined: bool) -> Floats:
-        """Their part of (4.4). [app, cell, node]. Screening is averaged over their incubation periods."""
+        """Their part of (4.5). [app, cell, node]. Screening is averaged over their incubation periods."""
         conduct, steps_in, quarantined = monitored
         share = total(steps_in, COLUMN)
         if confined:

@@ -24,7 +24,7 @@ class Stratum:
         self._own_terms: dict[tuple[bool, bool], Terms] = {}
 
     def own_terms(self, symptoms: bool, confined: bool) -> Terms:
-        """The first two factors of (4.4): those whose own test will start confirmed tracing, and the rest."""
+        """The first two factors of (4.5): those whose own test will start confirmed tracing, and the rest."""
         if (symptoms, confined) not in self._own_terms:
             cases, by_cell, by_node = self._cases, [np.ones(1)], [self._cases.unscreened]
             if symptoms:
@@ -76,7 +76,7 @@ class Members(NamedTuple):
         return total(self.response.found.all_results, APP) if self.response.found else np.zeros((1, 1))
 
     def contact_terms(self, symptoms: bool, confined: bool) -> Terms:
-        """The last factor of (4.4), by app: those whom no contact's test finds, then each band whom one does."""
+        """The last factor of (4.5), by app: those whom no contact's test finds, then each band whom one does."""
         found = self.response.found
         rest = (self.unmonitored_outside_quarantine if confined else self.unmonitored)(symptoms)[:, :, None]
         if found is None:

@@ -1,4 +1,4 @@
-"""(4.5) to (4.7): from when tracing starts from an infector, to the ages at which their infectees are notified."""
+"""(4.6) to (4.8): from when tracing starts from an infector, to the ages at which their infectees are notified."""
 
 import math
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ class Tracing:
         if batch.switches.trace_on == "never":
             return
         self._call = batch.tracing_delay.then(call_wait)
-        self._by_call = self.coverage * self._call.moving(grid.ages)  # [age, age]: k (4.5)
+        self._by_call = self.coverage * self._call.moving(grid.ages)  # [age, age]: k (4.6)
         self._met_later = grid.past.T  # [cell, node]: 1 if the infection comes after tracing starts
         self._in_reach: dict[bool, Floats] = {}  # [cell, node], with symptoms and without
         if anywhere(batch.lookback_days < math.inf):
@@ -45,7 +45,7 @@ class Tracing:
             self._plan_calling_off()
 
     def _plan_calling_off(self) -> None:
-        """(4.7): the chance that a notification stands, by [days from tracing to infection, days since it]."""
+        """(4.8): the chance that a notification stands, by [days from tracing to infection, days since it]."""
         ages, spread = self.grid.ages, self.grid.age_spread
         result = self.batch.test_to_result.then(self.generation.test_wait)
         self._at_time_to_infection = Interpolation(ages, -self.grid.lags)
@@ -75,7 +75,7 @@ class Tracing:
         return reachable
 
     def _by_setting(self, found: Floats, unconfined: Floats | None, symptoms: bool) -> Reachable:
-        """What ε, b and `trace_later_contacts` do to (4.5)."""
+        """What ε, b and `trace_later_contacts` do to (4.6)."""
         effect = self.batch.household_isolation_effect
         home = found if unconfined is None else effect * found + (1 - effect) * unconfined
         outside = self._in_reach[symptoms] * found if self._in_reach else found
@@ -83,7 +83,7 @@ class Tracing:
         return Reachable(home, outside, outside if later else outside * (1 - self._met_later))
 
     def _by_route(self, reachable: Reachable, at_age: Interpolation, part: Floats | None = None) -> list[Floats]:
-        """(4.5) and (4.6), before k. [app, age] each: those notified at once, and others whom tracers could call."""
+        """(4.6) and (4.7), before k. [app, age] each: those notified at once, and others whom tracers could call."""
         by_age: dict[int, Floats] = {}
         for found in reachable:  # Often they are one array.
             if id(found) not in by_age:
@@ -95,7 +95,7 @@ class Tracing:
         return [apps * at_once, apps * called]
 
     def next_mix(self, reachable: list[Reachable]) -> Floats:
-        """m′ (4.6) and (4.7). [app, notified, age]"""
+        """m′ (4.7) and (4.8). [app, notified, age]"""
         mix = np.zeros(self.mix_shape)
         if reachable:
             at_once, called = self._by_route(reachable[0], self.grid.at_lag)
