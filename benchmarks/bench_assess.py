@@ -7,9 +7,10 @@ import tempfile
 import time
 
 import numpy as np
-from measuring import Figure, gamma_draw_time, gamma_draws_each
+from measuring import Figure, forget_cached_work, gamma_draw_time, gamma_draws_each
 
 import ttikit
+from ttikit.scenario.starting_scenarios import starting_scenario
 
 
 def seconds_to_answer_and_end(settings, *arguments, to_end=True):
@@ -46,8 +47,18 @@ def command_figures():
         yield Figure("with nothing compiled, to the answer", first, "million draws", 136)
 
 
+def with_draws(scenario):
+    # Each draw's timing and grid would otherwise be left from the last run.
+    for package in ("core.distributions", "scenario.pathogens", "models.renewal"):
+        forget_cached_work(f"ttikit.{package}")
+    ttikit.assess(scenario, models="renewal")
+
+
 def measure():
     yield from command_figures()
+    scenario = starting_scenario()
+    draws = gamma_draws_each(lambda: with_draws(scenario), 1e6)
+    yield Figure("256 draws with uncertain timing, `renewal` alone", draws, "million draws", 22)
     vary = {"programme.tracing_coverage": np.linspace(0.1, 0.9, 10), "programme.test_uptake": np.linspace(0.3, 0.9, 10)}
     point = gamma_draws_each(lambda: ttikit.sweep("assess", vary, models="renewal", threads=1), 100, 5)
-    yield Figure("a point of a sweep with `renewal` alone", point, "draws", 100_000)
+    yield Figure("a point of a sweep with `renewal` alone", point, "draws", 60_000)

@@ -7,6 +7,7 @@ from scipy import special
 import ttikit
 from ttikit import InputError, Scenario
 from ttikit.analysis.assess.input_draws import Draws
+from ttikit.core.parameters.base import plain, value_at
 from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.starting_scenarios import starting_scenario
 
@@ -20,6 +21,27 @@ def assessed(*changes):
 
 def interval(result, name="r_tti"):
     return result.tables["uncertainty"].set_index("quantity").loc[name].tolist()
+
+
+@pytest.mark.parametrize("pathogen", PATHOGENS)
+def test_a_draw_that_skips_validation_is_the_scenario_that_validation_gives(pathogen):
+    draws = Draws(starting_scenario(pathogen).replace({"simulation.draws": 16}))
+    for draw in range(draws.count):
+        quick = draws.scenario_at(draw)
+        validated = Scenario(**plain(quick))
+        assert quick == validated
+        assert quick.pathogen.profile == validated.pathogen.profile
+        assert all(
+            float(value_at(quick, key)) == pytest.approx(values[draw], 1e-3, 1e-3)
+            for key, values in draws.values.items()
+        )
+
+
+def test_a_draw_that_skips_validation_is_still_refused_if_its_keys_clash():
+    town = {"population.size": 1000, "population.daily_infections": 900, "population.daily_background_illness": 0}
+    draws = Draws(Scenario().replace(town | {"uncertainty.population.daily_infections": 500}))
+    with pytest.raises(InputError, match=r"population\.daily_infections.*only 1,000 people"):
+        draws.scenario_at(draws.values["population.daily_infections"].argmax())
 
 
 @pytest.mark.parametrize(

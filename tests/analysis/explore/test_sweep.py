@@ -4,6 +4,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -31,6 +32,24 @@ def test_a_scenario_sweep_has_intervals_and_shares_its_seed():
         alone.summary["r_tti"],
         alone.intervals["p_large_outbreak"][1],
     )
+
+
+def test_points_that_are_solved_together_are_each_that_assessment():
+    vary = {"programme.contact_policy": "quarantine,monitoring", "programme.test_uptake": [*np.linspace(0, 1, 17), 80]}
+    table = ttikit.sweep("assess", vary, models="renewal").tables["sweep"]
+    assert table["error"].notna().tolist() == (table["programme.test_uptake"] == 80).tolist()
+    for row in table[table["error"].isna()].to_dict("records"):
+        summary = ttikit.assess({key: row[key] for key in vary}, models="renewal").summary
+        given = {name: value for name, value in summary.items() if value is not None}
+        assert {name: row[name] for name in given} == pytest.approx(given, rel=1e-7)
+
+
+def test_a_resume_in_the_middle_of_a_batch_gives_the_very_same_numbers(tmp_path):
+    vary, path = {"programme.tracing_delay": "0:4:40"}, tmp_path / "sweep.jsonl"
+    whole = ttikit.sweep("assess", vary, models="renewal", seed=1, checkpoint=path).tables["sweep"]
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:12]))
+    resumed = ttikit.sweep("assess", vary, models="renewal", seed=1, checkpoint=path).tables["sweep"]
+    pd.testing.assert_frame_equal(resumed, whole, check_exact=True)
 
 
 def test_points_from_a_table_as_people_save_it(tmp_path):
