@@ -84,7 +84,7 @@ def assumptions(scenario: Scenario, baseline: Baseline) -> Iterator[dict[str, st
             source = "given" if name in scenario.pathogen.model_fields_set else "from the preset"
         yield row(key, field.description, value, sources.get(key, source))
     for key, margin in scenario.uncertainty.margins:
-        yield row(f"uncertainty.{key}", "Give or take, at 95%.", margin, sources.get(f"uncertainty.{key}", "given"))
+        yield row(f"uncertainty.{key}", "± this much, at 95%.", margin, sources.get(f"uncertainty.{key}", "given"))
     for key, values in scenario.uncertainty.columns:
         yield row("uncertainty.draws", f"Joint draws of {label_of(key, start=False)}.", f"{len(values)} draws", "given")
     for name, figure in scenario.provenance.dashboard or ():

@@ -112,5 +112,5 @@ def improvements(scenario: Scenario, r_of_each: RofEach, summary: Mapping[str, A
         # An error means that the step is out of range, or that a model cannot represent it.
         if not isinstance(r, InputError) and r - now < -_LEAST_FALL * now
     ]
-    rows.sort(key=lambda row: row[-1])
+    rows.sort(key=lambda row: round(row[-1], 9))  # So that rounding error never settles a tie.
     return {name: [row[at] for row in rows] for at, name in enumerate(COLUMNS)}

@@ -139,7 +139,7 @@ class UncertaintyAnalysis:
         if any(abs(one @ other) > _CHANCE_CORRELATION for one, other in combinations(scores, 2)):
             yield (
                 f"In so few draws ({self._draws.count}), some inputs go together by chance, so the intervals are "
-                "rough. Raise simulation.draws."
+                "imprecise. Raise simulation.draws."
             )
 
     def warnings(self) -> Iterator[str]:

@@ -16,7 +16,7 @@ OUTPUTS = {
     "doubling_days": Output("Days to double; negative to halve", "count"),
     "generation_interval": Output("Mean days from one infection to the next", "count"),
     "confirmed_share": Output("Infections confirmed by a test", "share"),
-    "known_contact_share": Output("Confirmed cases told before their test", "share"),
+    "known_contact_share": Output("Confirmed cases notified before their test", "share"),
     "positivity": Output("Tests that are positive", "share"),
     "traced_attack_rate": Output("Contacts reached by hand who are infected", "share"),
     "contacts_confirmed_share": Output("Contacts reached by hand who become confirmed cases", "share"),
@@ -106,7 +106,7 @@ def outlook_charts(result: Result) -> list[Chart]:
         for (name, rows), c in zip(arms.items(), (4, 1, 2, 0), strict=True)
     ]
     spread = table["infections"].max() > 20 * whole["infections"].max() and table["infections"].min() > 1e-6
-    bands = " Shading is the 95% interval from doubt about the inputs." * ("infections_lower" in table)
+    bands = " Shading is the 95% interval from uncertainty in the inputs." * ("infections_lower" in table)
     limits = {
         "tracers_needed": ("Tracers needed", programme.get("tracers")),
         "calls": ("Calls a day", programme["tracing_capacity"]),

@@ -58,7 +58,7 @@ class Case(TypedDict):
     asked_for_test: Flag  # On symptoms, which they do only once.
     cleared: Float  # When a negative result ends isolation on symptoms.
     swabbed: Float  # When their first positive test was taken.
-    swabs: Int16  # Tests asked for as a contact.
+    tests_as_contact: Int16  # Those asked for.
     confirmed: Flag  # A positive result has come.
 
     dosed: Flag

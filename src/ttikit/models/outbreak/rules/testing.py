@@ -122,8 +122,8 @@ def test_contact(world: World, number: int, now: float, rules: Rules) -> None:
     case = case_at(world, number)
     if case["confirmed_from"] < NEVER:
         return
-    swab = substream(substream(case["stream"], slots.SWABS), slots.CONTACT_SWABS + case["swabs"])
-    case["swabs"] += 1
+    swab = substream(substream(case["stream"], slots.SWABS), slots.CONTACT_SWABS + case["tests_as_contact"])
+    case["tests_as_contact"] += 1
     positive, result = _take_test(world, case, swab, now, True, rules)
     if positive:
         schedule(world, result, events.CONFIRM, number, details.ISOLATES)

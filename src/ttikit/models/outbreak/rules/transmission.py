@@ -117,7 +117,8 @@ def record(world: World, number: int, now: float, stream: Stream, infector: int,
     case["notified"] = case["home_notified"] = NEVER
     case["ill_until"] = case["confirmed_until"] = case["earlier_until"] = case["traced_until"] = 0.0
     case["quarantine_until"] = case["testing_until"] = case["monitored_until"] = case["home_covered_until"] = -1.0
-    case["notified_at_home"] = case["notified_outside"] = case["infections"] = case["swabs"] = case["depth"] = 0
+    case["notified_at_home"] = case["notified_outside"] = case["infections"] = 0
+    case["tests_as_contact"] = case["depth"] = 0
     case["confirmed"] = case["looked_back"] = case["chooses_test"] = case["asked_for_test"] = case["dosed"] = False
     case["first_child"] = case["next_sibling"] = case["next_housemate"] = NOBODY
     yesterday, band = world.daily[day_of(world, now - 1), s.INFECTIONS] if now >= 1 else 0, 0
