@@ -22,6 +22,8 @@ from ttikit.scenario.schema import Scenario
 
 # Enough to share out Python's overhead, and few enough for the arrays to stay in the processor's cache.
 BATCH_SIZE = 32
+# Contacts' tests make each scenario's arrays ten times as large, or more.
+_BATCH_SIZE_WITH_CONTACT_TESTS = 8
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,9 @@ def estimate_each(
     Each estimate holds on to its whole batch, so take what is needed from it and let it go.
     """
     waiting = iter(scenarios)
-    while block := list(islice(waiting, BATCH_SIZE)):
+    for first in waiting:
+        tests_contacts = isinstance(first, Scenario) and first.programme.tests_contacts
+        block = [first, *islice(waiting, (_BATCH_SIZE_WITH_CONTACT_TESTS if tests_contacts else BATCH_SIZE) - 1)]
         found: dict[int, Estimate | InputError] = {}
         batches: dict[tuple[Switches, int], list[tuple[int, Scenario, Baseline, Axes]]] = defaultdict(list)
         for place, scenario in enumerate(block):
