@@ -31,6 +31,14 @@ def test_timing_matches_literal_redrawing(name):
     assert timing.generation_interval_mean == pytest.approx((incubation + offsets).mean(), rel=0.006)
 
 
+@pytest.mark.parametrize("name", PATHOGENS)
+def test_an_onset_quantile_is_the_first_time_of_the_grid_that_reaches_its_level(name):
+    timing = Pathogen(preset=name).timing
+    reached = 1 - timing.after_onset(timing._days[:-1])
+    levels = [0, *np.linspace(0.001, 0.999, 40), *reached[39:42], 1]
+    assert list(map(timing.onset_quantile, levels)) == timing._days[np.searchsorted(reached, levels)].tolist()
+
+
 @pytest.mark.parametrize(
     ("name", "share", "interval"),
     [("sars", 0.05, 8.4), ("influenza-2009", 0.2, 2.82), ("ebola", 0, 14.2), ("mpox-2022", 0.2, 8.41)],

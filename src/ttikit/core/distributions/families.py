@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,6 +81,16 @@ class Gamma(Distribution):
 
     def quantile(self, levels: ArrayLike) -> Floats:
         return floats(special.gammaincinv(self.shape, levels) * self.scale)
+
+    @cached_property
+    def nodes(self) -> tuple[Floats, Floats]:
+        return _unit_gamma_times(self.shape) * self.scale, _NODE_WEIGHTS
+
+
+@lru_cache(maxsize=64)
+def _unit_gamma_times(shape: float) -> Floats:
+    """They are slow to find, and every draw that shifts or scales a delay has the same."""
+    return Gamma(shape, 1.0).quantile(_NODE_LEVELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,3 +202,9 @@ class Adjusted(Distribution):
         start, end = self.kept
         times = self.base.quantile(start + floats(levels) * (end - start)) + self.shift
         return np.clip(times, self.low, self.high)
+
+    @cached_property
+    def nodes(self) -> tuple[Floats, Floats]:
+        if isinstance(self.base, Gamma) and (self.low, self.high) == (-math.inf, math.inf):
+            return self.base.nodes[0] + self.shift, _NODE_WEIGHTS
+        return super().nodes

@@ -10,7 +10,7 @@ from ttikit.core.distributions.delay import Delay
 from ttikit.core.distributions.families import Distribution
 from ttikit.core.errors import InputError
 
-_GRID_POINTS = 2001
+_GRID_POINTS, _STRIDE = 2001, 40
 _TAIL = 1e-7
 
 
@@ -56,20 +56,25 @@ class Timing:
 
     @cached_property
     def generation_interval_mean(self) -> float:
-        days, later = self._by_onset
-        return float(self._periods @ self._weights + days[0] + np.trapezoid(later, days))
+        days = self._days
+        return float(self._periods @ self._weights + days[0] + np.trapezoid(self.after_onset(days), days))
 
     def onset_quantile(self, level: float) -> float:
         """Days from onset by which this share of transmission has happened."""
-        days, later = self._by_onset
-        return float(days[np.searchsorted(1 - later[:-1], level)])
+        # A coarse search and then a fine one, since every draw needs this and the profile is slow to evaluate.
+        start = _STRIDE * max(int(np.searchsorted(self._reached_by_stride, level)) - 1, 0)
+        days = self._days[start : start + _STRIDE + 1]
+        return float(days[np.searchsorted(1 - self.after_onset(days[:-1]), level)])
 
     @cached_property
-    def _by_onset(self) -> tuple[Floats, Floats]:
+    def _reached_by_stride(self) -> Floats:
+        return 1 - self.after_onset(self._days[:-1:_STRIDE])
+
+    @cached_property
+    def _days(self) -> Floats:
         # Redrawing pushes the shortest incubation periods far into the profile's upper tail.
         first, last = self.profile.quantile([_TAIL, 1 - _TAIL * max(self._kept[0], 1e-5)])
-        days = np.linspace(max(first, -self._periods[-1]), last, _GRID_POINTS)
-        return days, self.after_onset(days)
+        return np.linspace(max(first, -self._periods[-1]), last, _GRID_POINTS)
 
     @cached_property
     def latest_generation(self) -> float:
