@@ -1,6 +1,6 @@
 """A target of 4 ms is 182,000 gamma draws, at 22 ns each."""
 
-from measuring import Figure, best_time, gamma_draws_each, in_new_process
+from measuring import Figure, best_time, gamma_draw_time, in_new_process
 
 from ttikit import Scenario
 from ttikit.models import renewal
@@ -21,8 +21,7 @@ def milliseconds(programme):
 
 
 def measure():
-    scenario = Scenario()
-    yield Figure("the default scenario", gamma_draws_each(lambda: renewal.run(scenario), 1, 45), "draws", 182_000)
+    yield Figure("the default scenario", milliseconds({}) / 1000 / gamma_draw_time(), "draws", 182_000)
     yield Figure("the slowest of eight sets of features", max(map(milliseconds, FEATURES)), "ms", 25)
     together = {key: value for features in FEATURES for key, value in features.items()}
     yield Figure("all of them at once, with both queues overloaded", milliseconds(together), "ms", 25)
