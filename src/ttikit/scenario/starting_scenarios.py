@@ -8,7 +8,7 @@ from ttikit.scenario.pathogen import Pathogen
 from ttikit.scenario.pathogens.citations import with_doi
 from ttikit.scenario.pathogens.practice import AMBITIOUS_COVERAGE, PRACTICE, PROPHYLAXIS
 from ttikit.scenario.pathogens.presets import PATHOGENS
-from ttikit.scenario.provenance import Record
+from ttikit.scenario.provenance import Provenance, Record
 from ttikit.scenario.schema import Scenario
 
 _FROM_ENGLAND = ("population.distancing", "population.daily_infections", "programme.app_uptake")
@@ -54,10 +54,15 @@ def _records(scenario: Scenario) -> tuple[tuple[str, Record], ...]:
     """A file with none of its own may still be a starting scenario, but a few values in common are a coincidence."""
     if scenario.provenance:
         return scenario.provenance.records
-    practice = PRACTICE[scenario.pathogen.preset]
-    kept = _starting(scenario.pathogen.preset).provenance.true_of(scenario).records
-    kept = tuple((key, record) for key, record in kept if key in practice)
-    return kept if 3 * len(kept) > len(practice) else ()
+    preset = scenario.pathogen.preset
+    kept = _provenance_of_practice(preset).true_of(scenario).records
+    return kept if 3 * len(kept) > len(PRACTICE[preset]) else ()
+
+
+@cache
+def _provenance_of_practice(preset: str) -> Provenance:
+    whole = _starting(preset).provenance
+    return whole.model_copy(update={"records": tuple(each for each in whole.records if each[0] in PRACTICE[preset])})
 
 
 def starting_remarks(scenario: Scenario) -> dict[str, str]:

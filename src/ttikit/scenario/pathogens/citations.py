@@ -1,5 +1,7 @@
 """The DOI of each publication that a preset or starting scenario names."""
 
+from functools import cache
+
 DOIS = {
     "Kretzschmar 2020": "10.1016/S2468-2667(20)30157-2",
     "Davis 2021": "10.1038/s41467-021-25531-5",
@@ -44,6 +46,7 @@ DOIS = {
 }
 
 
+@cache
 def with_doi(source: str) -> str:
     dois = [f"doi:{doi}" for name, doi in DOIS.items() if name in source]
     return f"{source} ({', '.join(dois)})" if dois else source

@@ -30,6 +30,7 @@ class Timing:
             )
         self._periods, self._kept = periods[possible], kept[possible]
         self._weights = weights[possible] / weights[possible].sum()
+        self._onset_quantiles: dict[float, float] = {}
 
     def after_onset(self, days: ArrayLike) -> Floats:
         """The share of transmission at or after onset + `days`."""
@@ -61,10 +62,12 @@ class Timing:
 
     def onset_quantile(self, level: float) -> float:
         """Days from onset by which this share of transmission has happened."""
-        # A coarse search and then a fine one, since every draw needs this and the profile is slow to evaluate.
-        start = _STRIDE * max(int(np.searchsorted(self._reached_by_stride, level)) - 1, 0)
-        days = self._days[start : start + _STRIDE + 1]
-        return float(days[np.searchsorted(1 - self.after_onset(days[:-1]), level)])
+        if level not in self._onset_quantiles:
+            # A coarse search and then a fine one, since every draw needs this and the profile is slow to evaluate.
+            start = _STRIDE * max(int(np.searchsorted(self._reached_by_stride, level)) - 1, 0)
+            days = self._days[start : start + _STRIDE + 1]
+            self._onset_quantiles[level] = float(days[np.searchsorted(1 - self.after_onset(days[:-1]), level)])
+        return self._onset_quantiles[level]
 
     @cached_property
     def _reached_by_stride(self) -> Floats:
