@@ -34,16 +34,19 @@ def command_figures():
         cold = warm | {"NUMBA_CACHE_DIR": no_kernels}
         seconds_to_answer_and_end(warm)
 
-        def least(repeats, settings, *arguments, to_end=True):
-            timings = [seconds_to_answer_and_end(settings, *arguments, to_end=to_end) for _ in range(repeats)]
-            return np.min(timings, axis=0) / (gamma_draw_time() * 1e6)
+        def millions_of_draws(repeats, settings, *arguments, to_end=True):
+            ratios = [
+                np.divide(seconds_to_answer_and_end(settings, *arguments, to_end=to_end), gamma_draw_time())
+                for _ in range(repeats)
+            ]
+            return np.median(ratios, axis=0) / 1e6
 
-        answer, whole = least(5, warm)
+        answer, whole = millions_of_draws(9, warm)
         yield Figure("the whole command, with cross-checks and uncertainty", whole, "million draws", 110)
         yield Figure("the same, to the answer", answer, "million draws", 75)
-        _, outlook = least(3, warm, "--set", "population.size=56000000")
+        _, outlook = millions_of_draws(5, warm, "--set", "population.size=56000000")
         yield Figure("the whole command, with an outlook", outlook, "million draws", 90)
-        first, _ = least(3, cold, to_end=False)
+        first, _ = millions_of_draws(5, cold, to_end=False)
         yield Figure("with nothing compiled, to the answer", first, "million draws", 136)
 
 
@@ -60,5 +63,5 @@ def measure():
     draws = gamma_draws_each(lambda: with_draws(scenario), 1e6)
     yield Figure("256 draws with uncertain timing, `renewal` alone", draws, "million draws", 22)
     vary = {"programme.tracing_coverage": np.linspace(0.1, 0.9, 10), "programme.test_uptake": np.linspace(0.3, 0.9, 10)}
-    point = gamma_draws_each(lambda: ttikit.sweep("assess", vary, models="renewal", threads=1), 100, 5)
+    point = gamma_draws_each(lambda: ttikit.sweep("assess", vary, models="renewal", threads=1), 100, 15)
     yield Figure("a point of a sweep with `renewal` alone", point, "draws", 60_000)
