@@ -12,6 +12,7 @@ from ttikit.reading.layout.grids import NESTED, Cells, cell_text
 from ttikit.reading.limits import check_size, check_text, check_unpacked
 
 _ARROW_TIMESTAMP = 10
+_INSTANT = "TIMESTAMP WITH TIME ZONE"
 _IN_MEMORY = "memory:///table.parquet"
 _BATCH_CELLS = 100_000
 _SETTINGS: dict[str, Any] = {
@@ -71,6 +72,14 @@ def local_time(column: str, zone: str | None) -> str:
     return f"timezone('{quoted}', {column})"
 
 
+def _time_with_zone(column: str, zone: str | None) -> str:
+    """SQL for `local_time` as text that ends with its hours ahead of UTC."""
+    local = local_time(column, zone)
+    ahead = f"date_diff('minute', timezone('UTC', {column}), {local})"
+    sign = f"CASE WHEN {ahead} < 0 THEN '-' ELSE '+' END"
+    return f"CAST({local} AS VARCHAR) || {sign} || printf('%02d:%02d', abs({ahead}) // 60, abs({ahead}) % 60)"
+
+
 def parquet_table(data: bytes, name: str, remarks: list[str]) -> tuple[list[str], Cells]:
     import duckdb
     from fsspec.implementations.memory import MemoryFileSystem
@@ -99,11 +108,14 @@ def _read(connection: Any, name: str, remarks: list[str]) -> tuple[list[str], Ce
     check_size(name, rows or 0, len(table.columns))
     check_unpacked(name, size or 0)
     zones, casts, lengths = column_zones(connection, _IN_MEMORY), [], []
-    for place, (column, kind) in enumerate(zip(table.columns, map(str, table.types), strict=True), 1):
+    kinds = list(zip(table.columns, map(str, table.types), strict=True))
+    # Clock times can be subtracted only if they are on one clock.
+    show_zones = len({zones.get(column, "UTC") for column, kind in kinds if kind == _INSTANT}) > 1
+    for place, (column, kind) in enumerate(kinds, 1):
         if kind.endswith("]") or kind.startswith(("STRUCT", "MAP", "UNION", "VARIANT")):
             casts.append(f"'{NESTED}'")
-        elif kind == "TIMESTAMP WITH TIME ZONE":
-            casts.append(local_time(f"#{place}", zones.get(column)))
+        elif kind == _INSTANT:
+            casts.append((_time_with_zone if show_zones else local_time)(f"#{place}", zones.get(column)))
             remarks.append(f"'{column}' in {zones.get(column, 'UTC')} time")
         else:
             casts.append(f"CAST(#{place} AS VARCHAR)" if "TIME ZONE" in kind else f"#{place}")

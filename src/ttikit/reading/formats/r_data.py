@@ -29,7 +29,9 @@ def r_table(data: bytes, name: str, chosen: str | None, remarks: list[str]) -> t
         headers = [header or "" for header in _values(attributes["names"], name)]
         if len(headers) != len(columns):
             raise ValueError
-        return headers, text_cells((_column(column, shape[0], name) for column in columns), shape, name)
+        # Clock times can be subtracted only if they are on one clock.
+        show_zones = len(set(filter(None, map(_zone, columns)))) > 1
+        return headers, text_cells((_column(column, shape[0], name, show_zones) for column in columns), shape, name)
 
 
 def _kind(item: Any) -> str:
@@ -129,7 +131,14 @@ def _row_count(row_names: Any) -> int:
     return abs(int(stored.value[1])) if numbered else len(stored.value)
 
 
-def _column(item: Any, rows: int, name: str) -> tuple[Any, Sequence[Any]]:
+def _zone(column: Any) -> str | None:
+    attributes = _attributes(column)
+    if "POSIXct" not in _texts(attributes, "class"):
+        return None
+    return next(iter(_texts(attributes, "tzone")), "") or "UTC"
+
+
+def _column(item: Any, rows: int, name: str, show_zones: bool) -> tuple[Any, Sequence[Any]]:
     """As `coded` gives it."""
     import pandas as pd
 
@@ -160,7 +169,7 @@ def _column(item: Any, rows: int, name: str) -> tuple[Any, Sequence[Any]]:
         if "Date" in classes:
             moments = pd.to_datetime(np.floor(numbers), unit="D")
         else:
-            zone = next(iter(_texts(attributes, "tzone")), "") or "UTC"
-            moments = pd.to_datetime(numbers, unit="s", utc=True).tz_convert(zone).tz_localize(None)
+            zoned = pd.to_datetime(numbers, unit="s", utc=True).tz_convert(_zone(item))
+            moments = zoned if show_zones else zoned.tz_localize(None)
         return codes, [None if moment is pd.NaT else moment for moment in moments]
     return codes, distinct
