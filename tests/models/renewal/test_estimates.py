@@ -5,7 +5,10 @@ import pytest
 from random_scenarios import random_scenario
 
 from ttikit import InputError, Scenario
+from ttikit.models.renewal import solution
 from ttikit.models.renewal.estimates import BATCH_SIZE, Estimate, estimate, estimate_each
+from ttikit.models.renewal.numerics.fixed_point import fixed_point
+from ttikit.models.renewal.steady_state.growth import steady_state
 from ttikit.scenario.baseline import baseline_of
 
 # None of these decides which equations apply, so a batch may hold any mix of them. The ends skip work when alone.
@@ -62,6 +65,43 @@ def test_a_batch_gives_what_each_gives_alone(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_only_the_overloaded_in_a_batch_wait(seed):
     assert_as_alone(neighbours(random_scenario(seed), QUEUES | {"programme.app_uptake": [0, 0.5]}, seed), 1e-4)
+
+
+@pytest.mark.parametrize("pathogen", ["sars-cov-2", "ebola", "measles"])
+@pytest.mark.parametrize("key", ["test_uptake", "test_sensitivity", "tracing_coverage"])
+def test_work_that_is_nothing_alone_is_nothing_in_a_batch(pathogen, key):
+    scenarios = [Scenario().replace({"pathogen.preset": pathogen, f"programme.{key}": share}) for share in (0, 0.5)]
+    together, alone = next(estimate_each(scenarios)).summary(), next(estimate_each(scenarios[:1])).summary()
+    nothing = {name: value for name, value in alone.items() if not value}
+    assert nothing["manual_traces"] == 0
+    assert {name: together[name] for name in nothing} == nothing
+
+
+def test_batches_are_smaller_where_contacts_are_tested_whichever_comes_first():
+    scenarios = [Scenario(), *[Scenario(programme={"contact_policy": "daily-testing"})] * 12]
+    assert max(found.unlimited._all.batch.size for found in estimate_each(scenarios)) == 8
+
+
+def test_a_scenario_that_never_settles_is_refused_alone(monkeypatch):
+    def second_unsettled(*arguments):
+        steady, settled = steady_state(*arguments)
+        return steady, settled & (np.arange(len(settled)) != 1)
+
+    monkeypatch.setattr(solution, "steady_state", second_unsettled)
+    first, second, third = estimate_each([Scenario(pathogen={"r0": r0}) for r0 in (1, 2, 3)])
+    assert "no steady growth" in str(second)
+    assert first.r < third.r
+
+
+def test_a_step_with_no_fixed_point_leaves_its_neighbour_to_settle():
+    seen = []
+
+    def step(guess):
+        seen.append(guess[0, 0])
+        return np.array([np.cos(guess[0]), guess[1] + 1])
+
+    assert fixed_point(step, np.zeros((2, 1)), 1e-9).tolist() == [True, False]
+    assert seen[-1] == pytest.approx(np.cos(seen[-1]), abs=1e-9)
 
 
 def test_unlike_scenarios_keep_their_order_across_batches():

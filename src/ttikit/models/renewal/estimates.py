@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
@@ -22,8 +21,8 @@ from ttikit.scenario.schema import Scenario
 
 # Enough to share out Python's overhead, and few enough for the arrays to stay in the processor's cache.
 BATCH_SIZE = 32
-# Contacts' tests make each scenario's arrays ten times as large, or more.
-_BATCH_SIZE_WITH_CONTACT_TESTS = 8
+# Contacts' tests make a scenario's arrays ten times as large, or more, so it takes several places in a batch.
+_PLACES_WITH_CONTACT_TESTS = 4
 
 
 @dataclass(frozen=True)
@@ -144,7 +143,7 @@ def _ratio(top: float, bottom: float) -> float | None:
 def estimate(
     scenario: Scenario, baseline: Baseline, simulated: Correction = NO_CORRECTION, near: Estimate | None = None
 ) -> Estimate:
-    """Starting `near` the estimate for a like scenario is quicker, and good to about five figures."""
+    """Starting `near` the estimate for a like scenario is quicker, and good to about four figures."""
     return _estimate(_solved(Batch([scenario], [baseline]), [axes_of(scenario)], near), 0, simulated)
 
 
@@ -155,10 +154,7 @@ def estimate_each(
 
     Each estimate holds on to its whole batch, so take what is needed from it and let it go.
     """
-    waiting = iter(scenarios)
-    for first in waiting:
-        tests_contacts = isinstance(first, Scenario) and first.programme.tests_contacts
-        block = [first, *islice(waiting, (_BATCH_SIZE_WITH_CONTACT_TESTS if tests_contacts else BATCH_SIZE) - 1)]
+    for block in _blocks(scenarios):
         found: dict[int, Estimate | InputError] = {}
         batches: dict[tuple[Switches, int], list[tuple[int, Scenario, Baseline, Axes]]] = defaultdict(list)
         for place, scenario in enumerate(block):
@@ -174,6 +170,18 @@ def estimate_each(
             solutions = _solved(Batch(members, baselines), each_axes, near)
             found |= {place: attempted(_estimate, solutions, at, simulated) for at, place in enumerate(places)}
         yield from (found[place] for place in range(len(block)))
+
+
+def _blocks(scenarios: Iterable[Scenario | InputError]) -> Iterator[list[Scenario | InputError]]:
+    block, filled = [], 0
+    for scenario in scenarios:
+        block.append(scenario)
+        filled += _PLACES_WITH_CONTACT_TESTS if isinstance(scenario, Scenario) and scenario.programme.tests_contacts else 1
+        if filled >= BATCH_SIZE:
+            yield block
+            block, filled = [], 0
+    if block:
+        yield block
 
 
 def _solved(batch: Batch, axes: Sequence[Axes], near: Estimate | None) -> Solutions:

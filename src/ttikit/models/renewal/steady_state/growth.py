@@ -11,7 +11,7 @@ from ttikit.models.renewal.numerics.fixed_point import fixed_point
 from ttikit.models.renewal.steady_state.strata import Members
 from ttikit.models.renewal.steady_state.tracing import Tracing
 
-# On each share of the mix. From a like scenario's answer the looser gives R to about five figures.
+# On each share of the mix. From a like scenario's answer the looser gives R to about four figures.
 TOLERANCE, LOOSE_TOLERANCE = 1e-6, 1e-4
 _NEXT_TO_NONE = 0.05
 

@@ -15,6 +15,9 @@ from ttikit.models.renewal.workload.rounds import rounds_of
 from ttikit.models.renewal.workload.tally import NEVER, Tally
 from ttikit.models.renewal.workload.work import Work, Workload, amount_of, amounts
 
+# For each infection. A scenario that alone would skip a sum gets its rounding error when others in its batch need it.
+_NO_WORK = 1e-13
+
 
 class _Traced(NamedTuple):
     work: Floats  # [kind of work]
@@ -92,6 +95,7 @@ def workloads_of(tracing: Tracing, steady: Steady) -> list[Workload]:
     shares = np.empty((5, size, 1, 1, 1))
     for row, share in zip(shares, (confirmed, *by_notification, *traced[1:]), strict=True):
         row[...] = share
+    work, shares = (np.where(np.abs(each) < _NO_WORK, 0.0, each) for each in (work, shares))
     works = np.concatenate([work, tally.other_illness(), tally.screening()], ROW)[:, 0]
     return [
         Workload(Work(*each), Work(*ill), Work(*screening), *own)
