@@ -11,6 +11,9 @@ import pytest
 import ttikit
 from ttikit import InputError
 from ttikit.analysis.explore import evaluation
+from ttikit.models.renewal import estimates, solution
+from ttikit.models.renewal.solution import solve
+from ttikit.models.renewal.workload.totals import workloads_of
 from ttikit.report.output import as_report
 
 GRID = {"compliance": "0.5:1:3", "test_delay": [0, 1.5]}
@@ -44,11 +47,38 @@ def test_points_that_are_solved_together_are_each_that_assessment():
         assert {name: row[name] for name in given} == pytest.approx(given, rel=1e-7)
 
 
-def test_a_resume_in_the_middle_of_a_batch_gives_the_very_same_numbers(tmp_path):
-    vary, path = {"programme.tracing_delay": "0:4:40"}, tmp_path / "sweep.jsonl"
-    whole = ttikit.sweep("assess", vary, models="renewal", seed=1, checkpoint=path).tables["sweep"]
-    path.write_text("".join(path.read_text().splitlines(keepends=True)[:12]))
-    resumed = ttikit.sweep("assess", vary, models="renewal", seed=1, checkpoint=path).tables["sweep"]
+def test_points_are_solved_in_one_batch(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(estimates, "solve", lambda batch, *more: sizes.append(batch.size) or solve(batch, *more))
+    ttikit.sweep("assess", {"programme.test_uptake": "0.1:0.9:20"}, models="renewal")
+    assert sizes == [20]
+
+
+def test_a_failure_in_work_that_points_share_is_not_theirs(monkeypatch):
+    def too_large(tracing, steady):
+        if tracing.batch.size > 1:
+            raise MemoryError
+        return workloads_of(tracing, steady)
+
+    monkeypatch.setattr(solution, "workloads_of", too_large)
+    table = ttikit.sweep("assess", {"programme.test_uptake": "0.1:0.9:3"}, models="renewal").tables["sweep"]
+    assert table["tests"].notna().all()
+
+
+QUEUES_AHEAD = {
+    "population": {"size": 5_000_000, "daily_infections": 2000, "daily_background_illness": 5000},
+    "programme": {"test_capacity": 8000, "tracing_capacity": 20_000},
+}
+
+
+@pytest.mark.parametrize(
+    ("vary", "base"), [({"programme.tracing_delay": "0:4:40"}, None), ({"pathogen.r0": "4:2:10"}, QUEUES_AHEAD)]
+)
+def test_a_resume_in_the_middle_of_a_batch_gives_the_very_same_numbers(tmp_path, vary, base):
+    path = tmp_path / "sweep.jsonl"
+    whole = ttikit.sweep("assess", vary, base, models="renewal", seed=1, checkpoint=path).tables["sweep"]
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:7]))
+    resumed = ttikit.sweep("assess", vary, base, models="renewal", seed=1, checkpoint=path).tables["sweep"]
     pd.testing.assert_frame_equal(resumed, whole, check_exact=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self, cast, get_origin
+from typing import Any, Self, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -107,11 +107,18 @@ class Subject:
         runs: list[Callable[[], Result]] = [partial(self.at, changes) for changes in batch]
         # A point that fails is left to fail alone, and say why.
         with suppress(*FAILURES):
-            points = (cast(Scenario | InputError, attempted(self._to_run, changes)) for changes in batch)
-            for at, lead in enumerate(estimate_each(points) if self.batch_size > 1 else ()):
-                if isinstance(lead, Estimate) and not simulated_keys(lead.scenario):
-                    runs[at] = partial(self._run, lead.scenario, lead)
+            points = (attempted(self._to_run, changes) for changes in batch) if self.batch_size > 1 else ()
+            together = {at: each for at, each in enumerate(points) if isinstance(each, Scenario) and _is_quick(each)}
+            for at, lead in zip(together, estimate_each(together.values()), strict=True):
+                if isinstance(lead, Estimate):
+                    runs[at] = partial(self._run_solved, lead)
         return runs
+
+    def _run_solved(self, lead: Estimate) -> Result:
+        """Its workload is still to be found with its neighbours', so a failure may not be its own."""
+        with suppress(*FAILURES):
+            return self._run(lead.scenario, lead)
+        return self._run(lead.scenario)
 
     def _to_run(self, changes: Mapping[str, Any]) -> BaseParameters:
         parameters = self.changed(changes)
@@ -233,6 +240,11 @@ class Subject:
                 value = value_at(parameters, key)
                 if unit_of(field) == "path" and isinstance(value, str | TableFile) and value != field.default:
                     yield value
+
+
+def _is_quick(scenario: Scenario) -> bool:
+    """An outlook with a capacity solves at each length of queue, which a batch would do, and keep, for every point."""
+    return not simulated_keys(scenario) and not (scenario.programme.is_limited and scenario.population.size)
 
 
 def _files(given: str | TableFile) -> list[str]:
