@@ -82,6 +82,17 @@ def test_a_resume_in_the_middle_of_a_batch_gives_the_very_same_numbers(tmp_path,
     pd.testing.assert_frame_equal(resumed, whole, check_exact=True)
 
 
+def test_a_checkpoint_resumes_when_only_the_words_for_a_source_have_changed(tmp_path):
+    def swept(**record):
+        base = {"pathogen.r0": 2, "provenance": {"pathogen.r0": {"how": "assumed"} | record}}
+        path = tmp_path / "sweep.jsonl"
+        return ttikit.sweep("assess", {"programme.test_uptake": [0.5]}, base, models="renewal", checkpoint=path)
+
+    assert swept(basis="a guess").seed == swept(basis="an estimate").seed
+    with pytest.raises(InputError, match="different inputs"):
+        swept(how="measured")
+
+
 def test_points_from_a_table_as_people_save_it(tmp_path):
     path = tmp_path / "points.csv"
     path.write_text("Option;Compliance;Max other contacts;Preset\nlow;50%;none;S3\nhigh;0,9;4;\n", encoding="utf-16")

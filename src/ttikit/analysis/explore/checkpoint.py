@@ -61,7 +61,7 @@ class Checkpoint:
         check_format_version(header.get("format_version"), FORMAT_VERSION, str(self.path))
         if not isinstance(header["inputs"], dict) or not _is_whole(header["seed"], MAX_SEED + 1):
             raise InputError(f"the checkpoint {self.path} is damaged at line 1; remove the file to start again.")
-        differing = [name for name in inputs if header["inputs"].get(name) != inputs[name]]
+        differing = [name for name in inputs if _in_substance(header["inputs"].get(name)) != _in_substance(inputs[name])]
         differing += ["seed"] * (seed_given and header["seed"] != self.seed)
         if differing:
             raise InputError(
@@ -110,6 +110,14 @@ def stored_inputs(path: str | os.PathLike[str]) -> Mapping[str, Any]:
                 inputs = _parsed(file.readline(_LONGEST_HEADER)).get("inputs")
             return inputs if isinstance(inputs, dict) else {}
     return {}
+
+
+def _in_substance(given: Any) -> Any:
+    """Without the words for where a scenario's values came from, which a later release may put differently."""
+    if not isinstance(given, dict) or not isinstance(records := given.get("provenance"), dict):
+        return given
+    unworded = {key: each | {"basis": ""} if isinstance(each, dict) else each for key, each in records.items()}
+    return given | {"provenance": unworded}
 
 
 def _is_whole(value: Any, below: int) -> bool:
