@@ -6,7 +6,7 @@ from scipy import special
 
 import ttikit
 from ttikit import InputError, Scenario
-from ttikit.analysis.assess.input_draws import Draws
+from ttikit.analysis.assess.input_draws import Draws, _valid_as_drawn
 from ttikit.core.parameters.base import plain, value_at
 from ttikit.scenario.pathogens.presets import PATHOGENS
 from ttikit.scenario.starting_scenarios import starting_scenario
@@ -35,6 +35,18 @@ def test_a_draw_that_skips_validation_is_the_scenario_that_validation_gives(path
             float(value_at(quick, key)) == pytest.approx(values[draw], 1e-3, 1e-3)
             for key, values in draws.values.items()
         )
+
+
+def test_a_draw_of_a_whole_number_is_validated():
+    draws = Draws(Scenario().replace({"population.size": 10**7, "uncertainty.population.size": 10**6}))
+    assert type(draws.scenario_at(0).population.size) is int
+
+
+def test_a_draw_that_reaches_an_open_bound_is_refused():
+    draws = Draws(Scenario().replace({"uncertainty.pathogen.dispersion": 0.1}))
+    assert _valid_as_drawn("pathogen.dispersion", draws.values["pathogen.dispersion"])
+    assert not _valid_as_drawn("pathogen.dispersion", np.array([1.0, np.inf]))
+    assert not _valid_as_drawn("pathogen.dispersion", np.array([1.0, 0.0]))
 
 
 def test_a_draw_that_skips_validation_is_still_refused_if_its_keys_clash():

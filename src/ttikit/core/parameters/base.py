@@ -77,13 +77,8 @@ class BaseParameters(BaseModel):
     @staticmethod
     def _refined(base: "BaseParameters", changes: Mapping[str, Any]) -> dict[str, Any]:
         """Each of `base`'s tables that a dotted key reaches into, with its changes made."""
-        nested: dict[str, dict[str, Any]] = {}
-        for key, value in changes.items():
-            head, dot, rest = key.partition(".")
-            if dot:
-                nested.setdefault(head, {})[rest] = value
         tables = {}
-        for head, inner in nested.items():
+        for head, inner in _by_table(changes).items():
             current = getattr(base, head, None)
             try:
                 tables[head] = current.replace(inner) if isinstance(current, BaseParameters) else nest(inner)
@@ -96,15 +91,8 @@ class BaseParameters(BaseModel):
 
         It checks only that they fit together.
         """
-        values: dict[str, Any] = {}
-        nested: dict[str, dict[str, Any]] = {}
-        for key, value in changes.items():
-            head, dot, rest = key.partition(".")
-            if dot:
-                nested.setdefault(head, {})[rest] = value
-            else:
-                values[key] = value
-        for head, inner in nested.items():
+        values = {key: value for key, value in changes.items() if "." not in key}
+        for head, inner in _by_table(changes).items():
             try:
                 values[head] = getattr(self, head)._with_valid(inner)
             except InputError as error:
@@ -186,6 +174,16 @@ def plain(value: Any, only_given: bool = False) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item, only_given) for item in value]
     return value
+
+
+def _by_table(changes: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The dotted keys alone, under their first part."""
+    tables: dict[str, dict[str, Any]] = {}
+    for key, value in changes.items():
+        head, dot, rest = key.partition(".")
+        if dot:
+            tables.setdefault(head, {})[rest] = value
+    return tables
 
 
 def unused_warnings(parameters: BaseParameters) -> list[str]:
