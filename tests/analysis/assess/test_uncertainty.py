@@ -42,11 +42,9 @@ def test_a_draw_of_a_whole_number_is_validated():
     assert type(draws.scenario_at(0).population.size) is int
 
 
-def test_a_draw_that_reaches_an_open_bound_is_refused():
-    draws = Draws(Scenario().replace({"uncertainty.pathogen.dispersion": 0.1}))
-    assert _valid_as_drawn("pathogen.dispersion", draws.values["pathogen.dispersion"])
-    assert not _valid_as_drawn("pathogen.dispersion", np.array([1.0, np.inf]))
-    assert not _valid_as_drawn("pathogen.dispersion", np.array([1.0, 0.0]))
+@pytest.mark.parametrize(("last", "valid"), [(2, True), (0, False), (np.inf, False)])
+def test_a_draw_at_an_open_bound_is_validated(last, valid):
+    assert _valid_as_drawn("pathogen.r0", np.array([1.0, last])) == valid
 
 
 def test_a_draw_that_skips_validation_is_still_refused_if_its_keys_clash():

@@ -72,7 +72,8 @@ QUEUES_AHEAD = {
 
 
 @pytest.mark.parametrize(
-    ("vary", "base"), [({"programme.tracing_delay": "0:4:40"}, None), ({"pathogen.r0": "4:2:10"}, QUEUES_AHEAD)]
+    ("vary", "base"),
+    [({"programme.tracing_delay": "0:4:40"}, None), ({"pathogen.r0": list(np.linspace(4, 2, 10))}, QUEUES_AHEAD)],
 )
 def test_a_resume_in_the_middle_of_a_batch_gives_the_very_same_numbers(tmp_path, vary, base):
     path = tmp_path / "sweep.jsonl"
@@ -84,7 +85,7 @@ def test_a_resume_in_the_middle_of_a_batch_gives_the_very_same_numbers(tmp_path,
 
 def test_a_checkpoint_resumes_when_only_the_words_for_a_source_have_changed(tmp_path):
     def swept(**record):
-        base = {"pathogen.r0": 2, "provenance": {"pathogen.r0": {"how": "assumed"} | record}}
+        base = {"pathogen": {"r0": 2}, "provenance": {"pathogen.r0": {"how": "assumed"} | record}}
         path = tmp_path / "sweep.jsonl"
         return ttikit.sweep("assess", {"programme.test_uptake": [0.5]}, base, models="renewal", checkpoint=path)
 

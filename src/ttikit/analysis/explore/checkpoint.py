@@ -61,7 +61,9 @@ class Checkpoint:
         check_format_version(header.get("format_version"), FORMAT_VERSION, str(self.path))
         if not isinstance(header["inputs"], dict) or not _is_whole(header["seed"], MAX_SEED + 1):
             raise InputError(f"the checkpoint {self.path} is damaged at line 1; remove the file to start again.")
-        differing = [name for name in inputs if _in_substance(header["inputs"].get(name)) != _in_substance(inputs[name])]
+        differing = [
+            name for name in inputs if _in_substance(header["inputs"].get(name)) != _in_substance(inputs[name])
+        ]
         differing += ["seed"] * (seed_given and header["seed"] != self.seed)
         if differing:
             raise InputError(

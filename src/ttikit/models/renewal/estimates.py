@@ -176,7 +176,9 @@ def _blocks(scenarios: Iterable[Scenario | InputError]) -> Iterator[list[Scenari
     block, filled = [], 0
     for scenario in scenarios:
         block.append(scenario)
-        filled += _PLACES_WITH_CONTACT_TESTS if isinstance(scenario, Scenario) and scenario.programme.tests_contacts else 1
+        filled += (
+            _PLACES_WITH_CONTACT_TESTS if isinstance(scenario, Scenario) and scenario.programme.tests_contacts else 1
+        )
         if filled >= BATCH_SIZE:
             yield block
             block, filled = [], 0
