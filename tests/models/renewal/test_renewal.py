@@ -273,6 +273,7 @@ def test_backward_and_deeper_tracing_take_the_simulators_ratio():
         ({"programme.tracers": 20}, "Tracing is overwhelmed"),
         ({"programme.contacts_per_case": 0.2}, "too few to hold"),
         ({"pathogen.preset": "ebola", "programme.contact_policy": "daily-testing"}, "pathogen.detectable_from"),
+        ({"programme.contact_policy": "test-to-release", "programme.quarantine_days": 5}, "No contact is tested"),
     ],
 )
 def test_a_surprise_comes_with_its_reason(changes, remark):

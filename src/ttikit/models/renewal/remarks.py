@@ -137,6 +137,12 @@ def warnings_on(found: Estimate) -> Iterator[str]:
             f"No test detects this infection before symptoms (pathogen.detectable_from), so under "
             f"{programme.contact_policy} contacts who are still incubating test negative and stay in the community."
         )
+    if programme.contact_policy == "test-to-release" and programme.release_day >= programme.quarantine_days:
+        yield (
+            f"No contact is tested to release: the test is due on day {programme.release_day:g} "
+            f"(programme.release_day), and quarantine has ended by then, after {programme.quarantine_days:g} days. "
+            "If contacts stay until a negative result, set programme.quarantine_days to their stay without one."
+        )
     yield from _unchecked_quarantine(found)
     if programme.screening.coverage and scenario.population.size is None:
         yield "Screening's tests and false positives are not counted, because population.size is not given."
