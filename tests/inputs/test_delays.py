@@ -32,6 +32,12 @@ def test_exact_values(text):
     assert delay(text) == ([-1, 2.5], [-1, 2.5], [0.25, 0.75])
 
 
+@pytest.mark.parametrize("mark", ["", "NA", "unknown", "Not recorded", "?"])
+def test_a_row_with_an_unknown_date_is_skipped(mark):
+    known = "swab,result\n2021-03-14,2021-03-15\n2021-03-15,2021-03-18\n"
+    assert delay(f"{known}2021-03-16,{mark}\n{mark},2021-03-19\n") == delay(known)
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Literal, TypeAlias
@@ -17,7 +17,15 @@ from ttikit.core.wording import plural, row_list
 from ttikit.inputs.delay_columns import EXPECT, UNIT_WORDS, Columns, choose_columns, is_label
 from ttikit.inputs.stray_delays import set_max_days, stray_warnings, strays_in
 from ttikit.reading import files
-from ttikit.reading.cells.values import MISSING_MARKS, CellError, is_number, parse_interval, parse_numbers, quote
+from ttikit.reading.cells.values import (
+    CellError,
+    is_missing,
+    is_number,
+    is_unknown,
+    parse_interval,
+    parse_numbers,
+    quote,
+)
 from ttikit.reading.choices import TableFile
 from ttikit.reading.layout.grids import in_days
 from ttikit.reading.moments import dates_and_times
@@ -76,7 +84,7 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
     numbered = source.to is not None and columns.count is None and not dated
     if columns.count is None or dated:
         for place in columns.edges if dated or numbered else columns.edges[:1]:
-            table = table.where(np.array([len(c) > 5 or c.lower() not in MISSING_MARKS for c in table.cells(place)]))
+            table = table.where(_are_given(table.cells(place), dated))
     # R's difftime, or a spreadsheet's duration, says its own unit.
     unit_stored = all(in_days(table.peek(place)) for place in columns.edges)
     per_day, warnings = 1 if unit_stored else _PER_DAY[source.unit], list(columns.warnings)
@@ -104,6 +112,10 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
     if columns.count is not None:
         reading += f", weighted by '{table.headers[columns.count]}'"
     return bins, Origin(table.account(reading), (*warnings, *(() if source.max_days else codes)))
+
+
+def _are_given(cells: Iterable[str], dated: bool) -> Bools:
+    return np.array([c[:1].isdigit() or not (is_missing(c) or (dated and is_unknown(c))) for c in cells])
 
 
 def _refuse_max_days(source: DelayFile) -> None:
