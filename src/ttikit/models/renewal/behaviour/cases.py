@@ -35,6 +35,7 @@ class Willingness(NamedTuple):
     defies_screening: bool = False
 
     def isolating(self, uptake: Floats) -> Floats:
+        """β in (5.5) and (6.3)."""
         return uptake * self.if_tested + (1 - uptake) * self.if_untested
 
 

@@ -32,7 +32,7 @@ _BANDS = 3
 
 
 def ever_notified(mix: Floats) -> Floats:
-    """[app, notified]: whether or not the notification is called off."""
+    """m (3.1). [app, notified]: whether or not the notification is called off."""
     return mix.mT if mix.shape[-1] == 1 else mix.diagonal(axis1=ROW, axis2=COLUMN)[..., None, :]
 
 
@@ -44,7 +44,7 @@ class FoundByTests(NamedTuple):
 
     @property
     def all_results(self) -> Floats:
-        """[app, period, node]"""
+        """dY (3.3). [app, period, node]"""
         return floats(self.results.sum(axis=2))
 
 
@@ -58,7 +58,10 @@ class Response(NamedTuple):
 
 @cache
 def _started(ages: int) -> Floats:
-    """[notified, age]. Of those notified at an age, half have been by then; but nobody is notified before age 0."""
+    """1{a ≤ τ} in (3.2). [notified, age]
+
+    Of those notified at an age, half have been by then; but nobody is notified before age 0.
+    """
     started = np.triu(np.ones((ages, ages)), 1) + np.eye(ages) / 2
     started[0, 0] = 1.0
     return started
@@ -108,7 +111,7 @@ class Policy:
             self._series = []  # They are large, and needed again only if a negative result may end a series.
 
     def _first_positive_taken(self, due: Floats) -> Floats:
-        """[1, period, notified, node]"""
+        """The sum over tests in (3.3), by when the test is taken. [1, period, notified, node]"""
         each = [series.first_positive_taken(of_scenario(due, at)) for at, series in enumerate(self._series)]
         return np.array(each)[:, None]
 

@@ -18,7 +18,7 @@ _PHASES, _MOST_SCREENS = 16, 160
 def chance_positive(
     sensitivity: Chance | Floats, from_onset: Floats, period: Floats, first: Floats | float, blur: float = 0.0
 ) -> Floats:
-    """S(y, I). A flat sensitivity starts at `first` ± `blur`, which keeps results continuous on a grid."""
+    """S(y, I) in (2.1). A flat sensitivity starts at `first` ± `blur`, which keeps results continuous on a grid."""
     if isinstance(sensitivity, str | Curve):
         return chance_at(sensitivity, from_onset + period * (not counts_from_onset(sensitivity)))
     return sensitivity * share_below(from_onset + 1e-8, first - blur, first + blur) * np.ones(period.shape)

@@ -56,7 +56,7 @@ class Monitoring:
 
     @cached_property
     def _staying_since_ill(self) -> Floats:
-        """[1, period, notified, age]. The monitored were still taking part when they fell ill."""
+        """For (3.6). [1, period, notified, age]. The monitored were still taking part when they fell ill."""
         since_ill = self._grid.ages[..., None, :] - self._ill_and_notified[..., None]
         return self._policy.started * not_given_up(self._hazard[..., None], since_ill)
 
@@ -111,11 +111,11 @@ class MonitoredCases:
         ]
 
     def tracing_starts(self, steps_in: Floats) -> Floats:
-        """[period, node], for confirmed tracing."""
+        """Λ (2.5) for the monitored. [period, node], for confirmed tracing."""
         return floats(sum((steps_in * way.confirming) @ way.tracing_starts for way in self._ways))
 
     def asks(self, steps_in: Floats) -> Floats:
-        """[period, node]: when they ask for their one test."""
+        """[period, node]: when they ask for their one test in (3.6)."""
         return floats(sum((steps_in * way.chance) @ way.asks for way in self._ways))
 
     def _isolated(self, way: _Way, willingness: Willingness) -> Floats:
@@ -124,7 +124,7 @@ class MonitoredCases:
         return anyway * self._isolated_anyway + (1 - anyway) * self._cases.spell
 
     def _not_quarantined(self, steps_in: Floats, chance: Floats, quarantined: AlsoQuarantined | None) -> Floats:
-        """[app, period, cell]: `chance[step, cell]` of not being isolated, with not being in quarantine either."""
+        """For (3.6). [app, period, cell]: `chance[step, cell]` of not being isolated, nor in quarantine either."""
         if quarantined is None:
             return steps_in @ chance
         after = steps_in @ (chance * self._cases.grid.past)

@@ -61,7 +61,7 @@ class Members(NamedTuple):
     monitored: Monitored | None
 
     def unmonitored(self, symptoms: bool) -> Floats:
-        """[app, period, 1]"""
+        """π in (4.1), less the monitored. [app, period, 1]"""
         return self.share - total(self.monitored.steps_in, COLUMN) if symptoms and self.monitored else self.share
 
     def unmonitored_outside_quarantine(self, symptoms: bool) -> Floats:

@@ -57,7 +57,7 @@ class Tracing:
             self._stands.append(stands[..., 0] / or_one(until_result.share))
 
     def reachable(self, strata: list[Members], weight: Floats, in_community: Mapping[bool, Floats]) -> list[Reachable]:
-        """By confirmed tracing, and then by any provisional tracing."""
+        """J for (4.6), by confirmed tracing, and then by any provisional tracing."""
         generation, leaks = self.generation, anywhere(self.batch.household_isolation_effect < 1)
         confirmed = []
         for symptoms, share in generation.transmission_shares.items():

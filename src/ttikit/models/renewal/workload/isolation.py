@@ -21,6 +21,7 @@ class IsolationDays:
         self._whole, self._saved = _spell(self._batch, self._batch.onset_to_isolation, result)
 
     def of(self, members: Members) -> Floats:
+        """(6.3), for one stratum."""
         batch, cases, grid, uptake = self._batch, self._cases, self._grid, members.stratum.uptake
         unmonitored, found = total(members.unmonitored(True), APP), members.found_as_contacts()
         isolating = cases.ignoring_screening[0].isolating(uptake)
@@ -49,7 +50,7 @@ class IsolationDays:
         return ever * whole - negative * saved
 
     def _after_results(self, members: Members, found: Floats, as_contacts: Floats) -> Floats:
-        """Spells after a positive test by screening or as a contact, less what they share with one on symptoms."""
+        """(6.2) for spells after a positive by screening or as a contact, less what they share with one on symptoms."""
         batch, cases, grid, uptake = self._batch, self._cases, self._grid, members.stratum.uptake
         hazard, limit, counted = batch.dropout_hazard, batch.isolation_days, batch.counted_isolation_days
         adherence, own_start, share = (

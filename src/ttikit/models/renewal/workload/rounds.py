@@ -79,6 +79,7 @@ class _InQuarantine(NamedTuple):
 
 
 def _in_quarantine(generation: Generation, mix: Floats, members: Members) -> _InQuarantine:
+    """What closes the window in (6.4), besides isolating."""
     batch, cases, grid = generation.batch, generation.cases, generation.grid
     if batch.switches.contact_policy not in ("quarantine", "test-to-release"):
         return _InQuarantine()
@@ -108,7 +109,7 @@ def _in_quarantine(generation: Generation, mix: Floats, members: Members) -> _In
 
 
 def _routes(generation: Generation, members: Members, symptoms: bool, chances: _InQuarantine) -> Iterator[_Route]:
-    """Each way that tracing can start from the cases with symptoms, or without. The first result starts it."""
+    """Each kind of round in (6.5), from the cases with symptoms, or without. The first result starts it."""
     batch, cases, uptake = generation.batch, generation.cases, members.stratum.uptake
     share = 1 - batch.asymptomatic_share if symptoms else batch.asymptomatic_share
     found, isolated, quarantined = members.found_as_contacts(), symptoms * running(cases.isolates), chances.others
@@ -178,6 +179,7 @@ def _typical_rounds(generation: Generation, route: _Route, until_result: Floats)
 
 
 def rounds_of(generation: Generation, steady: Steady, until_result: Floats) -> tuple[Rounds, Homes] | None:
+    """(6.4) for every route. None if tracing never starts."""
     grid, rounds, homes = generation.grid, [], []
     for members in steady.strata:
         chances = _in_quarantine(generation, steady.mix, members)

@@ -59,7 +59,7 @@ class Tally:
         return work
 
     def _days_and_tests(self, since_exposure: Floats, stands: Floats) -> tuple[Floats | float, Floats | float]:
-        """For someone who takes part: the days in quarantine or monitored, and the tests if uninfected."""
+        """(6.6) for someone who takes part: the days in quarantine or monitored, and the tests if uninfected."""
         batch, hazard, wait = self._batch, self._hazard, self._test_wait
         if batch.switches.contact_policy == "daily-testing":
             turns = np.ceil(clipped(stands - 1e-9, 0, batch.switches.daily_testing_days))
@@ -90,7 +90,7 @@ class Tally:
         return work
 
     def round_from_uninfected(self, stands: Floats = NEVER) -> Floats:
-        """A round of tracing from a false positive, or from someone who awaits a negative."""
+        """(6.5) for a round of tracing from a false positive, or from someone who awaits a negative."""
         batch, days = self._batch, self._batch.usual_days_traced
         if batch.switches.trace_on == "never":
             return self._amounts()

@@ -83,7 +83,7 @@ def _traced(tracing: Tracing, steady: Steady, tally: Tally) -> _Traced:
 
 
 def workloads_of(tracing: Tracing, steady: Steady) -> list[Workload]:
-    """One for each scenario."""
+    """The terms of (6.8), for each scenario."""
     generation, tally, size = tracing.generation, Tally(tracing), tracing.batch.size
     tests, confirmed = _tests_and_confirmed(generation, steady)
     traced, isolation = _traced(tracing, steady, tally), IsolationDays(generation)

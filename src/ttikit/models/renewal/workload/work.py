@@ -41,7 +41,7 @@ def amount_of(kind: str, work: Floats) -> Floats:
 
 
 def days_served(length: Floats, hazard: Floats) -> Floats:
-    """d (6.2): the mean time that someone stays, out of a spell this long."""
+    """δ (6.2): the mean time that someone stays, out of a spell this long."""
     length = np.maximum(length, 0.0)
     return np.where(hazard > 0, -np.expm1(-hazard * length) / or_one(hazard), length) if anywhere(hazard) else length
 
@@ -66,5 +66,5 @@ class Workload(NamedTuple):
         return Work(*[infections * each + (other_illness * ill + screening) for each, ill, screening in kinds])
 
     def standing(self, other_illness: float) -> Floats:
-        """A day's work with no infections."""
+        """(6.8) with no infections."""
         return floats(self.daily(0.0, other_illness))
