@@ -10,7 +10,7 @@ from contextlib import contextmanager
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 # The Fit tab has no field for the number of draws.
 _FEW_FITTED_DRAWS = """
-from ttikit.analysis.fit import starting
+from ttikit.analysis.fit import starting_scenario as starting
 from ttikit.cli.app import main
 
 starting.as_scenario = lambda *given, load=starting.as_scenario: load(*given).replace({"simulation.draws": 16})
