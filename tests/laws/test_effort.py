@@ -38,15 +38,20 @@ def test_with_no_effort_the_calls_prevent_nothing(seeds):
     holds_for(seeds, breaches)
 
 
+def credit_with_no_tests(scenario, _):
+    found = answer(scenario, **NO_TESTS).summary
+    for output in ("averted_tracing", "infections_averted_by_tracing", "infections_averted_by_calls"):
+        if found[output] != 0:
+            yield f"{output} is {found[output]}"
+
+
 @each_batch
 def test_with_no_tests_tracing_on_results_prevents_nothing(seeds):
-    def breaches(scenario, _):
-        found = answer(scenario, **NO_TESTS).summary
-        for output in ("averted_tracing", "infections_averted_by_tracing", "infections_averted_by_calls"):
-            if found[output] != 0:
-                yield f"{output} is {found[output]}"
+    holds_for(seeds, credit_with_no_tests)
 
-    holds_for(seeds, breaches)
+
+def test_nor_does_it_where_long_generations_magnify_the_growth_rates_error():
+    holds_for([878], credit_with_no_tests)
 
 
 @each_start

@@ -14,6 +14,8 @@ from ttikit.models.renewal.steady_state.tracing import Tracing
 # On each share of the mix. From a like scenario's answer the looser gives R to about four figures.
 TOLERANCE, LOOSE_TOLERANCE = 1e-6, 1e-4
 _NEXT_TO_NONE = 0.05
+# Of Newton's method. An outlook multiplies the error that is left by its days, and then subtracts one arm from another.
+_LAST_STEP = 1e-7
 
 
 class Start(NamedTuple):
@@ -49,7 +51,7 @@ def growth_rate(infections: Floats, ages: Floats, guess: Floats | float = 0.0) -
         whole = total(np.exp(terms, out=terms), COLUMN)
         change = (largest + np.log(whole)) * whole / (terms @ ages.mT)
         guess = guess + change
-        if not np.count_nonzero(abs(change) > 1e-6):
+        if not np.count_nonzero(abs(change) > _LAST_STEP):
             break
     return np.asarray(guess)
 
