@@ -45,6 +45,11 @@ def asked_share(scenario: Scenario) -> float:
     return 1 - scenario.programme.exempt_immune * scenario.population.immune_share
 
 
+def release_test_in_time(scenario: Scenario) -> bool:
+    """A test to release is not taken if quarantine has ended by its day."""
+    return scenario.programme.release_day < scenario.programme.quarantine_days
+
+
 def screening_tests(scenario: Scenario) -> float:
     """Each day. Without a population's size they cannot be counted."""
     screening = scenario.programme.screening

@@ -10,6 +10,7 @@ from ttikit.models.renewal.correction import simulated_keys
 from ttikit.models.renewal.estimates import Estimate, estimate
 from ttikit.models.renewal.steady_state.leaks import RELEASED
 from ttikit.models.renewal.workload.queues import HEADLINE_DAYS, tracers_needed
+from ttikit.scenario.contacts import release_test_in_time
 from ttikit.scenario.labels import label_of
 from ttikit.scenario.pathogens.practice import PRACTICE
 from ttikit.scenario.staffing import staffing_of
@@ -137,7 +138,7 @@ def warnings_on(found: Estimate) -> Iterator[str]:
             f"No test detects this infection before symptoms (pathogen.detectable_from), so under "
             f"{programme.contact_policy} contacts who are still incubating test negative and stay in the community."
         )
-    if programme.contact_policy == "test-to-release" and programme.release_day >= programme.quarantine_days:
+    if programme.contact_policy == "test-to-release" and not release_test_in_time(scenario):
         yield (
             f"No contact is tested to release: the test is due on day {programme.release_day:g} "
             f"(programme.release_day), and quarantine has ended by then, after {programme.quarantine_days:g} days. "

@@ -88,7 +88,7 @@ class Policy:
             self._due = np.exp(-batch.dropout_hazard * (asked - grid.ages.mT))
         else:  # Someone who has given up quarantine still takes the test.
             asked = np.maximum(grid.ages.mT, batch.release_day)
-            self._due = grid.notified_before(batch.quarantine_days).mT * (batch.release_day < batch.quarantine_days)
+            self._due = grid.notified_before(batch.quarantine_days).mT * batch.release_test_in_time
         self._at_asked = Interpolation(grid.ages, asked)
         programmes = [scenario.programme for scenario in batch.scenarios]
         result = Delays.of([each.contact_test_to_result or each.test_to_result for each in programmes]).thinned()

@@ -129,6 +129,7 @@ class Batch:
     )
     asked_share = _number(contacts.asked_share)
     usual_days_traced = _number(contacts.usual_days_traced)
+    release_test_in_time = _number(contacts.release_test_in_time)
     screening_tests = _number(contacts.screening_tests)
 
     @cached_property

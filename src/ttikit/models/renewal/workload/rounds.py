@@ -95,7 +95,7 @@ def _in_quarantine(generation: Generation, mix: Floats, members: Members) -> _In
         if_monitored = share_of(notified_by, notified_by[..., -1:]) if members.monitored else 0.0
         return _InQuarantine(batch.quarantine_adherence * share_of(notified_by, share), if_monitored)
     found = members.found_as_contacts()
-    positive = notified * generation.policy.found_by_first_test * (batch.release_day < batch.quarantine_days)
+    positive = notified * generation.policy.found_by_first_test * batch.release_test_in_time
     # Those whom that test finds before their own does are not among the others.
     sooner = total(as_chances(cases.starts_tracing + cases.screened) * running(as_chances(found)), COLUMN)
     others = share_of(notified_by - sooner * by_node(positive), share - sooner * total(found, COLUMN))

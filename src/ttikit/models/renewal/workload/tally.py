@@ -69,9 +69,7 @@ class Tally:
         if batch.switches.contact_policy != "test-to-release":
             return days_served(length, hazard), 0.0
         until_test, result = np.maximum(batch.release_day - since_exposure, 0), batch.mean_contact_test_to_result
-        tests = share_below(length - until_test, np.where(length > 0.1, -0.1, 0.0), 0.1) * (
-            batch.release_day < batch.quarantine_days
-        )
+        tests = share_below(length - until_test, np.where(length > 0.1, -0.1, 0.0), 0.1) * batch.release_test_in_time
         spare = batch.quarantine_days - batch.release_day - result
         queueing = total(wait.chances * days_served(np.minimum(wait.days, spare), hazard), COLUMN)
         queueing = queueing + (1 - wait.share) * days_served(spare, hazard)
