@@ -115,6 +115,7 @@ def _read(source: DelayFile, _print: Hashable) -> tuple[Bins, Origin]:
 
 
 def _are_given(cells: Iterable[str], dated: bool) -> Bools:
+    """No mark starts with a digit, and looking at that first is far quicker."""
     return np.array([c[:1].isdigit() or not (is_missing(c) or (dated and is_unknown(c))) for c in cells])
 
 

@@ -35,7 +35,7 @@ class ContactTests:
         self._at_taken = Interpolation(axes.nodes, taken.reshape(*taken.shape[:2], -1))
 
     def first_positive_taken(self, due: Floats) -> Floats:
-        """The sum in (3.3), without Dᵣ. [period, notified, node]. `due[notified, turn]` is dⱼ."""
+        """The sum in (3.3), without Dᵣ. [period, notified, node]. `due[notified, turn]` is ωⱼ."""
         found = self._first * due[:, None, None, :]
         return self._at_taken.by_row(found.reshape(*found.shape[:2], -1))
 

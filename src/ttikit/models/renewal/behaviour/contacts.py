@@ -82,7 +82,7 @@ class Policy:
     def _plan_tests(self, wait: Delays) -> None:
         """What (3.3) and (3.4) need that does not depend on the mix."""
         batch, grid, daily = self.batch, self.grid, self._name == "daily-testing"
-        # [notified, turn]: tⱼ and dⱼ.
+        # [notified, turn]: tⱼ and ωⱼ.
         if daily:
             asked = grid.ages.mT + np.arange(batch.switches.daily_testing_days)
             self._due = np.exp(-batch.dropout_hazard * (asked - grid.ages.mT))

@@ -119,7 +119,7 @@ class MonitoredCases:
         return floats(sum((steps_in * way.chance) @ way.asks for way in self._ways))
 
     def _isolated(self, way: _Way, willingness: Willingness) -> Floats:
-        """E K(yᵢ, x; 0) in (3.6). [step, cell]"""
+        """E K(y*, x; 0) in (3.6). [step, cell]"""
         anyway = willingness.isolating(way.would_have_tested)
         return anyway * self._isolated_anyway + (1 - anyway) * self._cases.spell
 

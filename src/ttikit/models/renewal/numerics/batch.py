@@ -138,6 +138,6 @@ class Batch:
 
     @cached_property
     def daily_contacts_outside(self) -> Floats:
-        """cₒ"""
+        """χ"""
         surveys = [baseline.survey for baseline in self.baselines]
         return numbers(list(map(contacts.daily_contacts_outside, self.scenarios, surveys)))

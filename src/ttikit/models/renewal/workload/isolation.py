@@ -39,7 +39,7 @@ class IsolationDays:
         return days
 
     def _of_monitored(self, monitored: Monitored, isolating: Floats) -> Floats:
-        """(6.3) from yᵢ, for each case with symptoms."""
+        """(6.3) from y*, for each case with symptoms."""
         cases, grid, steps_in = self._cases, self._grid, total(monitored.steps_in, APP)
         asks, stepped_in = monitored.conduct.asks(steps_in), running(grid.over_periods(steps_in))
         ever = stepped_in[..., -1:]
