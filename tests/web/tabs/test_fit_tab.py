@@ -39,9 +39,15 @@ def test_a_dashboard_is_fitted_and_carried_into_assess_with_its_draws(page):
     page.settle("waiting")
     page.enter({"R now": "1.3 to 1.1"})
     expect(page.problem("dashboard.rt")).to_contain_text("low to high")
+    # A quick fit shows its bar too briefly for polling to find it.
+    page.find("progress").evaluate(
+        """bar => new MutationObserver(() => bar.checkVisibility() && bar.setAttribute('data-seen', 'yes'))
+        .observe(bar, { attributeFilter: ['hidden'] })"""
+    )
     page.enter({"Name": MARKUP, **COUNTY})
-    expect(page.find("progress")).to_be_visible()
     page.settle()
+    expect(page.find("progress")).to_have_attribute("data-seen", "yes")
+    expect(page.find("progress")).to_be_hidden()
     expect(page.find(".title")).to_have_text(MARKUP)
     fits_a_phone(page)
     assert "<b>bold" not in page.download("report").read_text()
