@@ -71,9 +71,10 @@ class Visitor:
         self.set(f"{tab}_form", {"request": request, "values": values})
         return self.update(lambda update: update.get("request") == request and {"problem", "done"} & set(update))
 
-    def press(self, button, values):
+    def press(self, button, values, reply="notice"):
+        """Replies carry no number, so one kind is awaited: another may be left over from an earlier press."""
         self.set(f"{button}_pressed", {"request": next(self.tags), "values": values})
-        return self.update(lambda update: {"notice", "options", "open"} & set(update))
+        return self.update(lambda update: reply in update)
 
     def carries_on(self):
         """Whether the session still takes a real upload, having never been told the secret."""
@@ -165,12 +166,13 @@ def test_options_and_draws_are_a_visitors_own(visit):
     owner, other = visit(), visit()
     drawn = f'name = "{SECRET}"\n[uncertainty]\ndraws = {{ "pathogen.r0" = [2, 3] }}'
     form = owner.upload("scenario_file", "s.toml", drawn.encode())["fill"]
-    ((number, _),) = owner.press("add_option", form)["options"]
+    ((number, _),) = owner.press("add_option", form, "options")["options"]
     assert "problem" in other.answer("assess", {"draws": form["draws"]})
     other.set("edit_option_pressed", {"request": 0, "values": {"option": number}})
-    assert other.press("remove_option", {"option": number})["options"] == []
+    assert other.press("remove_option", {"option": number}, "options")["options"] == []
     for button in ("update_option", "use_fit"):
-        assert "notice" in other.press(button, {"option": number})
+        assert other.press(button, {"option": number})["notice"]
+    assert '"open"' not in "".join(other.heard)
     assert other.carries_on()
 
 
